@@ -1,0 +1,138 @@
+package objective
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/modeseek/modeseek/constraints"
+)
+
+const (
+	// worthSharing is the least work in a batch that repays waking other
+	// threads and waiting for them.
+	worthSharing = 60 * time.Microsecond
+
+	// A batch that is far too cheap to share is timed only once in retime
+	// batches, because reading the clock costs as much as such an objective.
+	retime = 8
+)
+
+// A pool spreads the jobs of a batch over workers. It times the objective, and
+// runs a cheap batch on the caller's goroutine. Timing decides only where a job
+// runs, never which jobs there are.
+type pool struct {
+	workers int
+	timed   bool
+	perJob  time.Duration // a moving average
+	untimed int
+}
+
+func (p *pool) run(g *Gate, jobs []job) {
+	if p.workers <= 1 || len(jobs) <= 1 {
+		g.runInline(jobs)
+		return
+	}
+	work := p.perJob * time.Duration(len(jobs))
+	if p.timed && work < worthSharing/8 {
+		if p.untimed++; p.untimed%retime != 0 {
+			g.runInline(jobs)
+			return
+		}
+	}
+	var took time.Duration
+	if p.timed && work < worthSharing {
+		start := time.Now()
+		g.runInline(jobs)
+		took = time.Since(start)
+	} else {
+		took = g.runShared(jobs, min(p.workers, len(jobs)))
+	}
+	if took /= time.Duration(len(jobs)); took > p.perJob {
+		p.perJob = took
+	} else {
+		p.perJob += (took - p.perJob) / 4
+	}
+	p.timed = true
+}
+
+func (g *Gate) runInline(jobs []job) {
+	for i := range jobs {
+		if !g.call(&jobs[i]) {
+			return
+		}
+	}
+}
+
+// runShared runs the jobs on n goroutines, the caller's among them, and returns
+// the sum of the times that they worked.
+func (g *Gate) runShared(jobs []job, n int) time.Duration {
+	var next, busy atomic.Int64
+	work := func() {
+		start := time.Now()
+		for {
+			i := next.Add(1) - 1
+			if i >= int64(len(jobs)) {
+				break
+			}
+			if !g.call(&jobs[i]) {
+				next.Store(int64(len(jobs)))
+			}
+		}
+		busy.Add(int64(time.Since(start)))
+	}
+	var wg sync.WaitGroup
+	for range n - 1 {
+		wg.Go(work)
+	}
+	work()
+	wg.Wait()
+	return time.Duration(busy.Load())
+}
+
+// call runs one job, and reports whether others may follow it.
+func (g *Gate) call(j *job) (more bool) {
+	if g.ctx.Err() != nil {
+		return false
+	}
+	j.done = true
+	defer func() {
+		if more {
+			return
+		}
+		if r := recover(); r != nil {
+			j.err = panicError("the objective", r, g.problem.Space, j.x)
+		}
+	}()
+	if f := g.problem.Func; f != nil {
+		j.m.Cost = f(j.arg)
+		return true
+	}
+	j.err = g.problem.Evaluate(g.ctx, j.arg, &j.m)
+	return j.err == nil || errors.Is(j.err, ErrInvalid)
+}
+
+// panicked is the error for a panic in the user's code.
+type panicked struct{ message string }
+
+func (p *panicked) Error() string { return p.message }
+
+func panicError[T any](who string, value T, space *constraints.Space, x []float64) error {
+	return &panicked{fmt.Sprintf("%s panicked at %s: %v", who, describe(space, x), value)}
+}
+
+// describe writes the start of a point for a message.
+func describe(space *constraints.Space, x []float64) string {
+	const most = 8
+	var parts []string
+	for i, v := range x[:min(len(x), most)] {
+		parts = append(parts, fmt.Sprintf("%s = %v", space.Param(i).Name(), v))
+	}
+	if len(x) > most {
+		parts = append(parts, "…")
+	}
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,123 @@
+// Package objective describes a problem, and holds the one gate through which
+// every evaluation of it passes.
+//
+// Most programs use only [Problem], perhaps [Control], and the [Result] that
+// every method returns. [Gate] is for those who write a method of their own.
+package objective
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/modeseek/modeseek/constraints"
+)
+
+// ErrInvalid marks a point at which the objective has no value. An objective
+// that returns an error wrapping it lets the search go on, and the message is
+// counted in [Result.Failures]. Any other error ends the run.
+var ErrInvalid = errors.New("invalid point")
+
+// ErrNoValidPoint is wrapped by the error of a run that found no point that is
+// both feasible and of finite cost.
+var ErrNoValidPoint = errors.New("no valid point")
+
+// A Problem is a cost to minimise over a space. Exactly one of Func,
+// FuncContext, Residuals and Measure is set.
+//
+// The objective sees only points that are in range, on their value sets and
+// within the Constraints. It may overwrite x but must not keep it. With more
+// than one worker it is called from several goroutines at once. A cost that is
+// NaN or infinite marks the point invalid.
+type Problem struct {
+	// Space holds the parameters.
+	Space *constraints.Space
+
+	// Constraints are checked before the objective is called.
+	Constraints []constraints.Rule
+
+	// Func returns the cost at x.
+	Func func(x []float64) float64
+
+	// FuncContext is Func for an objective that can fail or be interrupted.
+	FuncContext func(ctx context.Context, x []float64) (float64, error)
+
+	// Residuals appends the residuals at x to r, which is empty, and returns
+	// the result. The cost is the sum of their squares. Knowing them lets a
+	// local fit take Gauss-Newton steps.
+	Residuals func(x, r []float64) []float64
+
+	// Measure fills in m, which is cleared, for the point x. It is the form for
+	// a simulation whose outputs are constrained as well as minimised.
+	Measure func(ctx context.Context, x []float64, m *Measurement) error
+
+	// Noisy says that the same point gives a different cost each time. Nothing
+	// is then cached, and the reported costs are averages.
+	Noisy bool
+}
+
+// A Measurement is all that one evaluation tells about a point.
+type Measurement struct {
+	// Cost is the value to minimise.
+	Cost float64
+
+	// Residuals may be left empty. If not, Cost is the sum of their squares.
+	Residuals []float64
+
+	// Excess has one entry for each constraint on the outputs, in a fixed order:
+	// positive by the amount that it is broken, and negative by the margin with
+	// which it is kept.
+	Excess []float64
+}
+
+// check reports what keeps the problem from being run.
+func (p *Problem) check() error {
+	if p.Space == nil || p.Space.Len() == 0 {
+		return errors.New("the problem has no Space; make one with constraints.NewSpace")
+	}
+	forms := 0
+	for _, set := range []bool{p.Func != nil, p.FuncContext != nil, p.Residuals != nil, p.Measure != nil} {
+		if set {
+			forms++
+		}
+	}
+	if forms != 1 {
+		return fmt.Errorf("the problem sets %d of Func, FuncContext, Residuals and Measure; set exactly one", forms)
+	}
+	for i, r := range p.Constraints {
+		if (r.Sides == nil) == (r.Test == nil) {
+			return fmt.Errorf("%s must set exactly one of Sides and Test", p.ruleName(i))
+		}
+		if !(r.Tolerance >= 0) {
+			return fmt.Errorf("%s has the tolerance %g; it must not be negative", p.ruleName(i), r.Tolerance)
+		}
+	}
+	return nil
+}
+
+func (p *Problem) ruleName(i int) string {
+	if name := p.Constraints[i].Name; name != "" {
+		return fmt.Sprintf("constraint %q", name)
+	}
+	return fmt.Sprintf("constraint number %d", i+1)
+}
+
+// Evaluate calls the objective once, in whichever form it has, and fills in m.
+// It checks no constraint and counts toward no budget. It may overwrite x.
+func (p *Problem) Evaluate(ctx context.Context, x []float64, m *Measurement) (err error) {
+	m.Cost, m.Residuals, m.Excess = 0, m.Residuals[:0], m.Excess[:0]
+	switch {
+	case p.Func != nil:
+		m.Cost = p.Func(x)
+	case p.FuncContext != nil:
+		m.Cost, err = p.FuncContext(ctx, x)
+	case p.Residuals != nil:
+		m.Residuals = p.Residuals(x, m.Residuals)
+		for _, r := range m.Residuals {
+			m.Cost += r * r
+		}
+	default:
+		err = p.Measure(ctx, x, m)
+	}
+	return err
+}

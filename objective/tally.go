@@ -1,0 +1,107 @@
+package objective
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+const (
+	maxReasons = 20
+	maxHistory = 1024
+)
+
+// A tally keeps the counts of a run and its best point.
+type tally struct {
+	evaluations int
+	repeated    int // evaluations of a cached point, made for its detail
+	invalid     int
+	failures    []Failure
+
+	checked int   // points on which the constraints were checked
+	broken  []int // how many of them broke each constraint
+
+	best    float64
+	bestX   []float64
+	history []Improvement
+}
+
+func (t *tally) start(rules int) {
+	t.best, t.broken = math.Inf(1), make([]int, rules)
+	t.history = make([]Improvement, 0, maxHistory)
+}
+
+func (t *tally) record(j *job, trial *Trial) {
+	switch {
+	case trial.Cost < t.best:
+		t.improve(j.x, trial.Cost)
+	case !math.IsInf(trial.Cost, 1) || trial.Violation > 0:
+	case j.err != nil:
+		t.failure(strings.TrimSuffix(strings.TrimPrefix(j.err.Error(), ErrInvalid.Error()+": "), ": "+ErrInvalid.Error()))
+	case math.IsNaN(j.m.Cost):
+		t.failure("the cost is NaN")
+	default:
+		t.failure("the cost is infinite")
+	}
+}
+
+func (t *tally) improve(x []float64, cost float64) {
+	t.best, t.bestX = cost, append(t.bestX[:0], x...)
+	if len(t.history) == maxHistory {
+		for i := range maxHistory / 2 {
+			t.history[i] = t.history[2*i]
+		}
+		t.history = t.history[:maxHistory/2]
+	}
+	t.history = append(t.history, Improvement{t.evaluations, cost})
+}
+
+func (t *tally) failure(reason string) {
+	t.invalid++
+	find := func(f Failure) bool { return f.Reason == reason }
+	i := slices.IndexFunc(t.failures, find)
+	if i < 0 && len(t.failures) >= maxReasons {
+		reason = "other reasons"
+		i = slices.IndexFunc(t.failures, find)
+	}
+	if i < 0 {
+		i, t.failures = len(t.failures), append(t.failures, Failure{Reason: reason})
+	}
+	t.failures[i].Count++
+}
+
+func (t *tally) result() Result {
+	res := Result{
+		Evaluations: t.evaluations,
+		Invalid:     t.invalid,
+		Failures:    slices.Clone(t.failures),
+		History:     slices.Clone(t.history),
+	}
+	slices.SortStableFunc(res.Failures, func(a, b Failure) int { return cmp.Compare(b.Count, a.Count) })
+	if t.bestX != nil {
+		found := t.history[len(t.history)-1].Evaluations
+		res.Minima = []Minimum{{X: slices.Clone(t.bestX), Cost: t.best, Global: true, Found: found}}
+	}
+	return res
+}
+
+// noValidPoint explains a run without a minimum.
+func (t *tally) noValidPoint(p *Problem, res *Result) error {
+	var why string
+	switch {
+	case t.evaluations == 0 && t.checked > 0:
+		worst := slices.Index(t.broken, slices.Max(t.broken))
+		why = fmt.Sprintf("none of the %d points tried keeps the constraints, and %d of them break %s; check that the constraints can hold within the ranges",
+			t.checked, t.broken[worst], p.ruleName(worst))
+	case t.evaluations == 0:
+		why = res.Reason
+	case t.invalid == t.evaluations:
+		why = fmt.Sprintf("all %d evaluations were invalid, most often because %s", t.invalid, res.Failures[0].Reason)
+	default:
+		why = fmt.Sprintf("of %d evaluations, %d broke a constraint on the outputs and %d were invalid",
+			t.evaluations, t.evaluations-t.invalid, t.invalid)
+	}
+	return fmt.Errorf("%w: %s", ErrNoValidPoint, why)
+}
