@@ -1,0 +1,128 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// MB is the unit of the size limits.
+const MB = 1 << 20
+
+// ErrTooLarge is what errors.Is finds in the error for a file that is over its limit.
+var ErrTooLarge = errors.New("file too large")
+
+// Text is the decoded content of a file.
+type Text struct {
+	Content  string   // UTF-8 without a byte-order mark; line ends are as they were
+	Encoding Encoding // Encoding.Encode(Content) gives the file's bytes again
+	Size     int64    // of the file, in bytes
+}
+
+// ReadText reads and decodes a regular file of at most limit bytes. A larger one is refused
+// without being read. Every error wraps an *Error; errors.Is finds fs.ErrNotExist and ErrTooLarge.
+func ReadText(path string, limit int64) (Text, error) {
+	raw, err := readRaw(path, limit)
+	if err != nil {
+		return Text{}, err
+	}
+	return Decode(path, raw)
+}
+
+func readRaw(path string, limit int64) (string, error) {
+	// Stat comes before Open, because opening a named pipe blocks until it has a writer.
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return "", unreadable(path, err)
+	case info.IsDir():
+		return "", &Error{File: path, Cause: "this is a folder", Fix: "name a file"}
+	case !info.Mode().IsRegular():
+		return "", &Error{File: path, Cause: "this is a device or a pipe, not a regular file", Fix: "save the text to a file and name that"}
+	case info.Size() > limit:
+		return "", tooLarge(path, limit)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return "", unreadable(path, err)
+	}
+	defer f.Close()
+
+	var b strings.Builder
+	b.Grow(int(info.Size()))
+	n, err := io.Copy(&b, io.LimitReader(f, limit+1))
+	if err != nil {
+		return "", unreadable(path, err)
+	}
+	if n > limit { // the file grew, or its size was not known
+		return "", tooLarge(path, limit)
+	}
+	return b.String(), nil
+}
+
+// A fileError is an Error together with the condition behind it.
+type fileError struct {
+	fault  *Error
+	reason error
+}
+
+func (e fileError) Error() string   { return e.fault.Error() }
+func (e fileError) Unwrap() []error { return []error{e.fault, e.reason} }
+
+func tooLarge(path string, limit int64) error {
+	size := fmt.Sprintf("%d bytes", limit)
+	if limit >= MB && limit%MB == 0 {
+		size = fmt.Sprintf("%d MB", limit/MB)
+	}
+	return fileError{&Error{
+		File:  path,
+		Cause: "the file is larger than the limit of " + size,
+		Fix:   "check that it is the right file, or make it smaller",
+	}, ErrTooLarge}
+}
+
+func unreadable(path string, err error) error {
+	fault := &Error{File: path}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		fault.Cause, fault.Fix = "no such file", "check the path"
+		if near := Nearest(filepath.Base(path), siblings(path)); near != "" {
+			fault.Fix = fmt.Sprintf("did you mean %q?", near)
+		}
+	case errors.Is(err, fs.ErrPermission):
+		fault.Cause, fault.Fix = "permission denied", "make the file readable"
+	default:
+		reason := err
+		if pe, ok := errors.AsType[*fs.PathError](err); ok {
+			reason = pe.Err
+		}
+		fault.Cause = "cannot read the file: " + reason.Error()
+	}
+	return fileError{fault, err}
+}
+
+// siblings lists some of the other names in the folder of path.
+func siblings(path string) []string {
+	const most = 2000
+	folder := filepath.Dir(path)
+	if info, err := os.Stat(folder); err != nil || !info.IsDir() {
+		return nil
+	}
+	dir, err := os.Open(folder)
+	if err != nil {
+		return nil
+	}
+	defer dir.Close()
+	all, _ := dir.Readdirnames(most) // a partial list still serves for a suggestion
+	var names []string
+	for _, name := range all {
+		if name != filepath.Base(path) { // a dangling link
+			names = append(names, name)
+		}
+	}
+	return names
+}
