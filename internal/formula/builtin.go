@@ -1,0 +1,89 @@
+package formula
+
+import (
+	"fmt"
+	"math"
+)
+
+// A builtin is a function that every scope knows.
+type builtin struct {
+	least, most int // arguments; most is 0 for any number
+	build       func(g *graph, args []Node) Node
+}
+
+var (
+	constants = map[string]float64{"pi": math.Pi, "π": math.Pi, "e": math.E, "true": 1, "false": 0}
+	builtins  = standardBuiltins()
+
+	// spiceBuiltins are known in netlists only, where they come first.
+	spiceBuiltins = map[string]builtin{
+		"ternary_fcn": plain(opIf),
+		"sgn":         builtins["sign"],
+		"int":         builtins["trunc"],
+		"nint":        builtins["round"],
+		"limit":       builtins["clamp"],
+		"sqr":         {1, 1, func(g *graph, a []Node) Node { return g.Mul(a[0], a[0]) }},
+		"pwr":         {2, 2, func(g *graph, a []Node) Node { return g.apply(opPow, g.apply(opAbs, a[0]), a[1]) }},
+	}
+)
+
+func standardBuiltins() map[string]builtin {
+	all := map[string]builtin{
+		"abs": plain(opAbs), "sqrt": plain(opSqrt), "pow": plain(opPow), "mod": plain(opMod),
+		"atan2": plain(opAtan2), "if": plain(opIf),
+		"min": folding(opMin), "max": folding(opMax), "sum": folding(opAdd),
+		"hypot": {2, 0, folding(opHypot).build},
+		"clamp": {3, 3, func(g *graph, a []Node) Node { return g.apply(opMin, g.apply(opMax, a[0], a[1]), a[2]) }},
+		"parallel": {1, 0, func(g *graph, a []Node) Node {
+			one := g.Const(1)
+			for i := range a {
+				a[i] = g.apply(opDiv, one, a[i])
+			}
+			return g.apply(opDiv, one, folding(opAdd).build(g, a))
+		}},
+		"degrees": {1, 1, func(g *graph, a []Node) Node { return g.Mul(a[0], g.Const(180/math.Pi)) }},
+		"radians": {1, 1, func(g *graph, a []Node) Node { return g.Mul(a[0], g.Const(math.Pi/180)) }},
+	}
+	for i, f := range functions {
+		all[f.name] = plain(opFunc + op(i))
+	}
+	for alias, name := range map[string]string{"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"} {
+		all[alias] = all[name]
+	}
+	return all
+}
+
+func plain(o op) builtin {
+	return builtin{o.operands(), o.operands(), func(g *graph, args []Node) Node { return g.apply(o, args...) }}
+}
+
+// folding applies an operation of two operands to any number, from the left.
+func folding(o op) builtin {
+	return builtin{1, 0, func(g *graph, args []Node) Node {
+		result := args[0]
+		for _, a := range args[1:] {
+			result = g.apply(o, result, a)
+		}
+		return result
+	}}
+}
+
+func (d Dialect) builtin(name string) (builtin, bool) {
+	if b, ok := spiceBuiltins[name]; ok && d == SPICE {
+		return b, true
+	}
+	b, ok := builtins[name]
+	return b, ok
+}
+
+// arity says in words how many arguments the function takes.
+func (b builtin) arity() string {
+	text := fmt.Sprintf("%d arguments", b.least)
+	if b.least == 1 {
+		text = "1 argument"
+	}
+	if b.most == 0 {
+		return "at least " + text
+	}
+	return text
+}
