@@ -26,6 +26,13 @@ type Control struct {
 	// A negative number turns the cache off.
 	Cache int
 
+	// Journal names a file to which each evaluation is appended as it finishes
+	// (ASA_SAVE). A run that finds evaluations there takes them in place of
+	// calling the objective, and counts them toward its budget, so the same call
+	// again resumes and returns what an unbroken run would have. A larger budget
+	// continues. Set [Problem.Fingerprint] too; see [ErrJournalRefused].
+	Journal string
+
 	// Observer is told of the progress about ten times a second and once at the
 	// end. It is called between evaluations, from one goroutine at a time.
 	Observer func(Progress)
@@ -40,6 +47,9 @@ type Control struct {
 type Progress struct {
 	// Evaluations is the number of calls of the objective so far.
 	Evaluations int
+
+	// Replayed is how many of those an earlier run made, and left in the journal.
+	Replayed int
 
 	// Budget is the most there may be, or 0 if the method stops by itself.
 	Budget int

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/modeseek/modeseek/internal/memo"
 )
@@ -19,8 +18,6 @@ const (
 	// points ends after about a second.
 	stallWork = 20_000_000
 )
-
-var errTimeLimit = errors.New("the time limit passed")
 
 // A Trial is a point that a method proposes, and what became of it.
 type Trial struct {
@@ -51,36 +48,28 @@ type Trial struct {
 type Gate struct {
 	problem Problem
 	control Control
-	ctx     context.Context
+	caller  context.Context
+	ctx     context.Context // the caller's, ended also by the time limit
 	release context.CancelFunc
 	budget  int // math.MaxInt for none
 	detail  bool
 
-	cache *memo.Table
-	pool  pool
-	tally tally
-	watch watch
+	cache     *memo.Table
+	replay    *replay // nil without a journal
+	pool      pool
+	tally     tally
+	watch     watch
+	probation probation
 
 	jobs    []job    // the evaluations of the batch under way
 	repeats []repeat // its trials that repeat one of those
+	free    int      // how many of the jobs cost no budget
 	idle    int      // trials since the last that was paid for
 
 	stop   Stop
 	reason string
 	err    error
 }
-
-// A job is one call of the objective. Its buffers are used again for the next batch.
-type job struct {
-	trial  int
-	key    memo.Key
-	x, arg []float64 // arg is the copy that the objective may overwrite
-	m      Measurement
-	err    error
-	done   bool
-}
-
-type repeat struct{ trial, job int }
 
 // NewGate returns a gate that calls the objective at most budget times, or
 // without limit if that is 0, from up to workers goroutines. The caller must
@@ -95,12 +84,17 @@ func NewGate(ctx context.Context, p Problem, budget, workers int, c Control) (*G
 	if workers < 0 {
 		return nil, fmt.Errorf("the number of workers is %d; it must not be negative", workers)
 	}
-	g := &Gate{problem: p, control: c, ctx: ctx, budget: budget, detail: p.Residuals != nil || p.Measure != nil}
+	g := &Gate{problem: p, control: c, caller: ctx, ctx: ctx, budget: budget, detail: p.Residuals != nil || p.Measure != nil}
 	if budget == 0 {
 		g.budget = math.MaxInt
 	}
+	if c.Journal != "" {
+		if err := g.openJournal(budget); err != nil {
+			return nil, err
+		}
+	}
 	if c.TimeLimit > 0 {
-		g.ctx, g.release = context.WithTimeoutCause(ctx, c.TimeLimit, errTimeLimit)
+		g.ctx, g.release = context.WithTimeout(ctx, c.TimeLimit)
 	}
 	switch {
 	case p.Noisy || c.Cache < 0:
@@ -112,6 +106,7 @@ func NewGate(ctx context.Context, p Problem, budget, workers int, c Control) (*G
 		g.cache = memo.New(realCache)
 	}
 	g.pool.workers = workers
+	g.probation.active = p.Measure != nil || p.FuncContext != nil
 	g.tally.start(len(p.Constraints))
 	g.watch.start(c.Observer, budget)
 	return g, nil
@@ -128,164 +123,29 @@ func (g *Gate) Evaluate(batch []Trial) bool {
 	if g.stop != "" {
 		return false
 	}
-	if g.ctx.Err() == nil {
-		g.admit(batch)
-		g.pool.run(g, g.jobs)
-		g.settle(batch)
+	if g.probation.active {
+		batch = g.stepWarily(batch)
+	}
+	if g.stop == "" && g.ctx.Err() == nil {
+		g.step(batch)
 	}
 	g.checkLimits()
-	g.watch.poll(&g.tally)
+	g.poll(0)
 	return g.stop == ""
 }
 
-// admit answers the trials that need no evaluation, and makes a job of each of
-// the others.
-func (g *Gate) admit(batch []Trial) {
-	g.jobs, g.repeats = g.jobs[:0], g.repeats[:0]
-	for i := range batch {
-		if len(g.jobs) == g.Remaining() || g.stop != "" {
-			return
-		}
-		t, j := &batch[i], g.spareJob()
-		g.problem.Space.Decode(j.x, t.U)
-		if len(g.problem.Constraints) > 0 {
-			if t.Violation = g.violation(j.x, j.arg); t.Violation > 0 {
-				t.Done = true
-				continue
-			}
-		}
-		if g.cache != nil && g.recall(t, i, j) {
-			continue
-		}
-		copy(j.arg, j.x)
-		j.trial, j.err, j.done = i, nil, false
-		g.jobs = g.jobs[:len(g.jobs)+1]
-	}
-}
-
-// spareJob returns the job after the last one admitted.
-func (g *Gate) spareJob() *job {
-	n := len(g.jobs)
-	if n == cap(g.jobs) {
-		g.jobs = slices.Grow(g.jobs, 1)
-	}
-	j := &g.jobs[:n+1][n]
-	if j.x == nil {
-		size := g.problem.Space.Len()
-		both := make([]float64, 2*size)
-		j.x, j.arg = both[:size:size], both[size:]
-	}
-	return j
-}
-
-// recall reports whether the cache answers trial number i, now or once the
-// batch is evaluated. A point under way stands in the cache with a NaN cost and
-// the number of its job as the violation.
-func (g *Gate) recall(t *Trial, i int, j *job) bool {
-	j.key = memo.KeyOf(j.x)
-	switch known := g.cache.Get(j.key); {
-	case known == nil:
-		g.cache.Put(j.key, memo.Value{Cost: math.NaN(), Violation: float64(len(g.jobs))})
-		return false
-	case math.IsNaN(known.Cost):
-		g.repeats = append(g.repeats, repeat{i, int(known.Violation)})
-	case t.Detail != nil && g.detail:
-		g.tally.repeated++
-		return false
-	default:
-		t.Cost, t.Violation, t.Done = known.Cost, known.Violation, true
-		if t.Detail != nil {
-			t.Detail.Cost = t.Cost
+// stepWarily evaluates a few trials at a time for as long as the objective has
+// only ever crashed or hung, and returns the rest.
+func (g *Gate) stepWarily(batch []Trial) []Trial {
+	for g.probation.active && len(batch) > 0 && g.stop == "" && g.ctx.Err() == nil {
+		n := min(len(batch), probationStep)
+		g.step(batch[:n])
+		batch = batch[n:]
+		if g.probation.hopeless(g.Horizon()) {
+			g.Halt(StopFailed, fmt.Sprintf("the first %d evaluations all failed", g.tally.evaluations))
 		}
 	}
-	return true
-}
-
-// violation sums the constraints' violations at x. They work on scratch.
-func (g *Gate) violation(x, scratch []float64) (sum float64) {
-	var i int
-	defer func() {
-		if r := recover(); r != nil {
-			g.fail(panicError(g.problem.ruleName(i), r, g.problem.Space, x))
-			sum = math.Inf(1)
-		}
-	}()
-	copy(scratch, x)
-	g.tally.checked++
-	for i = range g.problem.Constraints {
-		if v := g.problem.Space.Violation(&g.problem.Constraints[i], scratch); v > 0 {
-			sum += v
-			g.tally.broken[i]++
-		}
-	}
-	return sum
-}
-
-// settle hands the results of the jobs to their trials, in order.
-func (g *Gate) settle(batch []Trial) {
-	g.idle += len(batch)
-	for i := range g.jobs {
-		j := &g.jobs[i]
-		if !j.done {
-			continue
-		}
-		t := &batch[j.trial]
-		t.Paid, g.idle = true, 0
-		g.tally.evaluations++
-		if j.err != nil && !errors.Is(j.err, ErrInvalid) {
-			g.failJob(j)
-			continue
-		}
-		j.answer(t)
-		g.tally.record(j, t)
-		if g.cache != nil {
-			if known := g.cache.Get(j.key); known != nil {
-				*known = memo.Value{Cost: t.Cost, Violation: t.Violation}
-			}
-		}
-		if g.control.Trace != nil {
-			g.control.Trace(j.x, t.Cost)
-		}
-	}
-	for _, r := range g.repeats {
-		if j := &g.jobs[r.job]; batch[j.trial].Done {
-			j.answer(&batch[r.trial])
-		}
-	}
-}
-
-// answer is the one place that decides what a measurement means.
-func (j *job) answer(t *Trial) {
-	t.Done = true
-	if t.Detail != nil {
-		t.Detail.Cost = j.m.Cost
-		t.Detail.Residuals = append(t.Detail.Residuals[:0], j.m.Residuals...)
-		t.Detail.Excess = append(t.Detail.Excess[:0], j.m.Excess...)
-	}
-	if j.err != nil || j.m.Cost-j.m.Cost != 0 {
-		return
-	}
-	for _, e := range j.m.Excess {
-		if math.IsNaN(e) {
-			e = math.Inf(1)
-		}
-		t.Violation += max(e, 0)
-	}
-	if t.Violation == 0 {
-		t.Cost = j.m.Cost
-	}
-}
-
-// failJob ends the run for a job's error, unless that only echoes the end of
-// the context.
-func (g *Gate) failJob(j *job) {
-	var p *panicked
-	switch {
-	case errors.As(j.err, &p):
-		g.fail(j.err)
-	case g.ctx.Err() == nil:
-		g.fail(fmt.Errorf("the objective failed at %s: %w", describe(g.problem.Space, j.x), j.err))
-	}
+	return batch
 }
 
 func (g *Gate) fail(err error) {
@@ -299,7 +159,7 @@ func (g *Gate) checkLimits() {
 	switch {
 	case g.stop != "":
 	case g.ctx.Err() != nil:
-		if errors.Is(context.Cause(g.ctx), errTimeLimit) {
+		if g.caller.Err() == nil {
 			g.Halt(StopTime, fmt.Sprintf("the time limit of %v passed", g.control.TimeLimit))
 		} else {
 			g.Halt(StopInterrupted, "the search was interrupted")
@@ -309,7 +169,7 @@ func (g *Gate) checkLimits() {
 		g.Halt(StopComplete, fmt.Sprintf("all %d combinations were tried", t.evaluations-t.repeated))
 	case g.control.Target != nil && t.bestX != nil && t.best <= *g.control.Target:
 		g.Halt(StopTarget, fmt.Sprintf("the cost %g reached the target of %g", t.best, *g.control.Target))
-	case g.Remaining() == 0:
+	case g.Remaining() <= 0:
 		g.Halt(StopBudget, fmt.Sprintf("the budget of %d evaluations is spent", g.budget))
 	case g.idle > 0 && g.idle*(space.Len()+4) > stallWork && g.idle > 10_000:
 		g.Halt(StopStalled, fmt.Sprintf("the last %d points proposed were all infeasible or already known", g.idle))
@@ -331,7 +191,8 @@ func (g *Gate) Running() bool {
 	return g.stop == ""
 }
 
-// Evaluations returns the number of calls of the objective so far.
+// Evaluations returns the number of calls of the objective so far, those taken
+// from the journal included.
 func (g *Gate) Evaluations() int { return g.tally.evaluations }
 
 // Remaining returns the number of calls left, which is vast if there is no budget.
@@ -342,10 +203,14 @@ func (g *Gate) Remaining() int { return g.budget - g.tally.evaluations }
 // objective or the context, or one that wraps [ErrNoValidPoint].
 func (g *Gate) Close() (Result, error) {
 	g.Halt(StopConverged, "the method finished")
+	if g.replay != nil {
+		g.closeJournal()
+	}
 	if g.release != nil {
 		g.release()
 	}
-	g.watch.finish(&g.tally)
+	g.tell(0)
+	g.watch.stop()
 	res := g.tally.result()
 	res.Stop, res.Reason, res.Complete = g.stop, g.reason, g.stop == StopComplete
 	if g.err == nil && len(res.Minima) == 0 {

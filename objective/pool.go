@@ -64,14 +64,15 @@ func (g *Gate) runInline(jobs []job) {
 		if !g.call(&jobs[i]) {
 			return
 		}
+		g.poll(i + 1 - g.free)
 	}
 }
 
 // runShared runs the jobs on n goroutines, the caller's among them, and returns
 // the sum of the times that they worked.
 func (g *Gate) runShared(jobs []job, n int) time.Duration {
-	var next, busy atomic.Int64
-	work := func() {
+	var next, finished, busy atomic.Int64
+	work := func(caller bool) {
 		start := time.Now()
 		for {
 			i := next.Add(1) - 1
@@ -80,40 +81,48 @@ func (g *Gate) runShared(jobs []job, n int) time.Duration {
 			}
 			if !g.call(&jobs[i]) {
 				next.Store(int64(len(jobs)))
+			} else if n := finished.Add(1); caller {
+				g.poll(int(n) - g.free)
 			}
 		}
 		busy.Add(int64(time.Since(start)))
 	}
 	var wg sync.WaitGroup
 	for range n - 1 {
-		wg.Go(work)
+		wg.Go(func() { work(false) })
 	}
-	work()
+	defer wg.Wait() // even if the observer panics
+	work(true)
 	wg.Wait()
 	return time.Duration(busy.Load())
 }
 
 // call runs one job, and reports whether others may follow it.
 func (g *Gate) call(j *job) (more bool) {
+	if j.done {
+		return true
+	}
 	if g.ctx.Err() != nil {
 		return false
 	}
 	j.done = true
+	returned := false
 	defer func() {
-		if more {
-			return
-		}
-		if r := recover(); r != nil {
-			j.err = panicError("the objective", r, g.problem.Space, j.x)
+		if !returned {
+			j.err = panicError("the objective", recover(), g.problem.Space, j.x)
 		}
 	}()
 	if f := g.problem.Func; f != nil {
 		j.m.Cost = f(j.arg)
-		return true
+	} else {
+		j.err = g.problem.Evaluate(g.ctx, j.arg, &j.m)
 	}
-	j.err = g.problem.Evaluate(g.ctx, j.arg, &j.m)
-	return j.err == nil || errors.Is(j.err, ErrInvalid)
+	returned = true
+	return !j.fatal() && (g.replay == nil || g.store(j))
 }
+
+// fatal reports whether the job's error ends the run.
+func (j *job) fatal() bool { return j.err != nil && !errors.Is(j.err, ErrInvalid) }
 
 // panicked is the error for a panic in the user's code.
 type panicked struct{ message string }

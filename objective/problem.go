@@ -11,12 +11,13 @@ import (
 	"fmt"
 
 	"github.com/modeseek/modeseek/constraints"
+	"github.com/modeseek/modeseek/internal/fault"
 )
 
 // ErrInvalid marks a point at which the objective has no value. An objective
 // that returns an error wrapping it lets the search go on, and the message is
 // counted in [Result.Failures]. Any other error ends the run.
-var ErrInvalid = errors.New("invalid point")
+var ErrInvalid = fault.ErrInvalid
 
 // ErrNoValidPoint is wrapped by the error of a run that found no point that is
 // both feasible and of finite cost.
@@ -54,6 +55,11 @@ type Problem struct {
 	// Noisy says that the same point gives a different cost each time. Nothing
 	// is then cached, and the reported costs are averages.
 	Noisy bool
+
+	// Fingerprint is any text that changes when the objective does, such as a
+	// version or a hash of its data. A journal is refused if it was written under
+	// another fingerprint or space. It may be empty.
+	Fingerprint string
 }
 
 // A Measurement is all that one evaluation tells about a point.
@@ -68,6 +74,12 @@ type Measurement struct {
 	// positive by the amount that it is broken, and negative by the margin with
 	// which it is kept.
 	Excess []float64
+}
+
+func (m *Measurement) set(cost float64, residuals, excess []float64) {
+	m.Cost = cost
+	m.Residuals = append(m.Residuals[:0], residuals...)
+	m.Excess = append(m.Excess[:0], excess...)
 }
 
 // check reports what keeps the problem from being run.

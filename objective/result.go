@@ -6,7 +6,8 @@ type Result struct {
 	// Minima holds every distinct minimum found, best first.
 	Minima []Minimum
 
-	// Evaluations is the number of calls of the objective.
+	// Evaluations is the number of calls of the objective, those taken from the
+	// journal included.
 	Evaluations int
 
 	// Invalid is how many of those calls gave no finite cost.
@@ -80,5 +81,5 @@ const (
 	StopStalled     Stop = "stalled"     // no new feasible point could be found
 	StopUser        Stop = "user"        // a callback asked to stop
 	StopInterrupted Stop = "interrupted" // the context ended
-	StopFailed      Stop = "failed"      // the objective panicked or returned an error
+	StopFailed      Stop = "failed"      // the objective or the journal failed
 )

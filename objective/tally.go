@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+
+	"github.com/modeseek/modeseek/internal/fault"
 )
 
 const (
@@ -17,8 +18,11 @@ const (
 type tally struct {
 	evaluations int
 	repeated    int // evaluations of a cached point, made for its detail
+	replayed    int // evaluations taken from the journal
 	invalid     int
+	violating   int // evaluations that broke a constraint on the outputs
 	failures    []Failure
+	details     map[string]string // of the first failure with each reason
 
 	checked int   // points on which the constraints were checked
 	broken  []int // how many of them broke each constraint
@@ -29,21 +33,34 @@ type tally struct {
 }
 
 func (t *tally) start(rules int) {
-	t.best, t.broken = math.Inf(1), make([]int, rules)
+	t.best, t.broken, t.details = math.Inf(1), make([]int, rules), map[string]string{}
 	t.history = make([]Improvement, 0, maxHistory)
+}
+
+func (t *tally) count(j *job) {
+	t.evaluations++
+	if j.again {
+		t.repeated++
+	}
+	if j.stored {
+		t.replayed++
+	}
 }
 
 func (t *tally) record(j *job, trial *Trial) {
 	switch {
 	case trial.Cost < t.best:
 		t.improve(j.x, trial.Cost)
-	case !math.IsInf(trial.Cost, 1) || trial.Violation > 0:
+	case !math.IsInf(trial.Cost, 1):
+	case trial.Violation > 0:
+		t.violating++
 	case j.err != nil:
-		t.failure(strings.TrimSuffix(strings.TrimPrefix(j.err.Error(), ErrInvalid.Error()+": "), ": "+ErrInvalid.Error()))
+		f := fault.Of(j.err)
+		t.failure(f.Reason, f.Detail)
 	case math.IsNaN(j.m.Cost):
-		t.failure("the cost is NaN")
+		t.failure("the cost is NaN", "")
 	default:
-		t.failure("the cost is infinite")
+		t.failure("the cost is infinite", "")
 	}
 }
 
@@ -58,7 +75,7 @@ func (t *tally) improve(x []float64, cost float64) {
 	t.history = append(t.history, Improvement{t.evaluations, cost})
 }
 
-func (t *tally) failure(reason string) {
+func (t *tally) failure(reason, detail string) {
 	t.invalid++
 	find := func(f Failure) bool { return f.Reason == reason }
 	i := slices.IndexFunc(t.failures, find)
@@ -68,6 +85,7 @@ func (t *tally) failure(reason string) {
 	}
 	if i < 0 {
 		i, t.failures = len(t.failures), append(t.failures, Failure{Reason: reason})
+		t.details[reason] = detail
 	}
 	t.failures[i].Count++
 }
@@ -91,17 +109,21 @@ func (t *tally) result() Result {
 func (t *tally) noValidPoint(p *Problem, res *Result) error {
 	var why string
 	switch {
-	case t.evaluations == 0 && t.checked > 0:
+	case t.evaluations == 0 && t.checked > 0 && slices.Max(t.broken) > 0:
 		worst := slices.Index(t.broken, slices.Max(t.broken))
 		why = fmt.Sprintf("none of the %d points tried keeps the constraints, and %d of them break %s; check that the constraints can hold within the ranges",
 			t.checked, t.broken[worst], p.ruleName(worst))
-	case t.evaluations == 0:
+	case t.invalid+t.violating == 0:
 		why = res.Reason
-	case t.invalid == t.evaluations:
-		why = fmt.Sprintf("all %d evaluations were invalid, most often because %s", t.invalid, res.Failures[0].Reason)
+	case t.violating == 0:
+		reason := res.Failures[0].Reason
+		why = fmt.Sprintf("all %d evaluations were invalid, most often because %s", t.invalid, reason)
+		if detail := t.details[reason]; detail != "" {
+			why += "\n" + detail
+		}
 	default:
 		why = fmt.Sprintf("of %d evaluations, %d broke a constraint on the outputs and %d were invalid",
-			t.evaluations, t.evaluations-t.invalid, t.invalid)
+			t.evaluations, t.violating, t.invalid)
 	}
 	return fmt.Errorf("%w: %s", ErrNoValidPoint, why)
 }

@@ -25,23 +25,33 @@ func (w *watch) start(observer func(Progress), budget int) {
 	}
 }
 
-func (w *watch) poll(t *tally) {
-	if w.due.Load() {
-		w.tell(t)
+// poll tells the observer if that is due. Under way is the number of calls that
+// have finished in the present batch.
+func (g *Gate) poll(underWay int) {
+	if g.watch.due.Load() {
+		g.tell(underWay)
 	}
 }
 
-func (w *watch) tell(t *tally) {
+func (g *Gate) tell(underWay int) {
+	w, t := &g.watch, &g.tally
+	if w.observer == nil {
+		return
+	}
 	w.due.Store(false)
-	w.observer(Progress{Evaluations: t.evaluations, Budget: w.budget, Best: t.best, Elapsed: time.Since(w.began)})
+	w.observer(Progress{
+		Evaluations: t.evaluations + underWay,
+		Replayed:    t.replayed,
+		Budget:      w.budget,
+		Best:        t.best,
+		Elapsed:     time.Since(w.began),
+	})
 	w.timer.Reset(progressInterval)
 }
 
-func (w *watch) finish(t *tally) {
+func (w *watch) stop() {
 	if w.observer != nil {
-		w.tell(t)
 		w.timer.Stop()
-		w.due.Store(false)
 		w.observer = nil
 	}
 }

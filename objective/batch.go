@@ -1,0 +1,219 @@
+package objective
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/modeseek/modeseek/internal/memo"
+)
+
+// A job is one call of the objective. Its buffers are used again for the next batch.
+type job struct {
+	trial  int
+	number uint64 // its place among the evaluations of the run
+	key    memo.Key
+	x, arg []float64 // arg is the copy that the objective may overwrite
+	m      Measurement
+	err    error
+	done   bool
+	again  bool // the point is cached, and is evaluated for its detail
+	stored bool // the journal answered it
+	free   bool // with an entry that is counted already
+}
+
+type repeat struct{ trial, job int }
+
+// step evaluates one batch.
+func (g *Gate) step(batch []Trial) {
+	if calls := g.admit(batch); calls > 0 {
+		g.pool.run(g, g.jobs)
+	}
+	g.settle(batch)
+	if r := g.replay; r != nil {
+		g.adopt(r.reached)
+		if err := r.file.Err(); err != nil {
+			g.fail(err)
+		}
+	}
+}
+
+// admit answers the trials that need no evaluation, and makes a job of each of
+// the others. It returns how many of the jobs need the objective.
+func (g *Gate) admit(batch []Trial) (calls int) {
+	g.jobs, g.repeats, g.free = g.jobs[:0], g.repeats[:0], 0
+	for i := range batch {
+		if len(g.jobs)-g.free >= g.Remaining() || g.stop != "" {
+			break
+		}
+		t, j := &batch[i], g.spareJob()
+		g.problem.Space.Decode(j.x, t.U)
+		if len(g.problem.Constraints) > 0 {
+			if t.Violation = g.violation(j.x, j.arg); t.Violation > 0 {
+				t.Done = true
+				continue
+			}
+		}
+		j.done, j.again, j.stored, j.free = false, false, false, false
+		if g.cache != nil && g.recall(t, i, j) {
+			continue
+		}
+		j.trial, j.err = i, nil
+		if g.replay != nil {
+			j.number = uint64(g.tally.evaluations + len(g.jobs) - g.free)
+			if !g.consult(j) {
+				break
+			}
+		}
+		if j.free {
+			g.free++
+		} else if !j.stored {
+			copy(j.arg, j.x)
+			calls++
+		}
+		g.jobs = g.jobs[:len(g.jobs)+1]
+	}
+	return calls
+}
+
+// spareJob returns the job after the last one admitted.
+func (g *Gate) spareJob() *job {
+	n := len(g.jobs)
+	if n == cap(g.jobs) {
+		g.jobs = slices.Grow(g.jobs, 1)
+	}
+	j := &g.jobs[:n+1][n]
+	if j.x == nil {
+		size := g.problem.Space.Len()
+		both := make([]float64, 2*size)
+		j.x, j.arg = both[:size:size], both[size:]
+	}
+	return j
+}
+
+// recall reports whether the cache answers trial number i, now or once the
+// batch is evaluated. A point under way stands in the cache with a NaN cost and
+// the number of its job as the violation.
+func (g *Gate) recall(t *Trial, i int, j *job) bool {
+	j.key = memo.KeyOf(j.x)
+	switch known := g.cache.Get(j.key); {
+	case known == nil:
+		g.cache.Put(j.key, memo.Value{Cost: math.NaN(), Violation: float64(len(g.jobs))})
+		return false
+	case math.IsNaN(known.Cost):
+		g.repeats = append(g.repeats, repeat{i, int(known.Violation)})
+	case t.Detail != nil && g.detail:
+		j.again = true
+		return false
+	default:
+		t.Cost, t.Violation, t.Done = known.Cost, known.Violation, true
+		if t.Detail != nil {
+			t.Detail.set(t.Cost, nil, nil)
+		}
+	}
+	return true
+}
+
+// violation sums the constraints' violations at x. They work on scratch.
+func (g *Gate) violation(x, scratch []float64) (sum float64) {
+	var i int
+	defer func() {
+		if r := recover(); r != nil {
+			g.fail(panicError(g.problem.ruleName(i), r, g.problem.Space, x))
+			sum = math.Inf(1)
+		}
+	}()
+	copy(scratch, x)
+	g.tally.checked++
+	for i = range g.problem.Constraints {
+		if v := g.problem.Space.Violation(&g.problem.Constraints[i], scratch); v > 0 {
+			sum += v
+			g.tally.broken[i]++
+		}
+	}
+	return sum
+}
+
+// settle hands the results of the jobs to their trials, in order.
+func (g *Gate) settle(batch []Trial) {
+	g.idle += len(batch)
+	for i := range g.jobs {
+		j := &g.jobs[i]
+		if !j.done {
+			continue
+		}
+		t := &batch[j.trial]
+		if !j.free {
+			t.Paid, g.idle = true, 0
+			g.tally.count(j)
+		}
+		if j.fatal() {
+			g.failJob(j)
+			continue
+		}
+		j.answer(t)
+		if g.cache != nil {
+			if known := g.cache.Get(j.key); known != nil {
+				*known = memo.Value{Cost: t.Cost, Violation: t.Violation}
+			}
+		}
+		if !j.free {
+			g.report(j, t)
+		}
+	}
+	for _, r := range g.repeats {
+		if j := &g.jobs[r.job]; batch[j.trial].Done {
+			j.answer(&batch[r.trial])
+		}
+	}
+}
+
+// report tells of a counted evaluation to all who keep track of them.
+func (g *Gate) report(j *job, t *Trial) {
+	g.tally.record(j, t)
+	if g.probation.active {
+		g.probation.observe(t.U, j.err)
+	}
+	if g.control.Trace != nil {
+		g.control.Trace(j.x, t.Cost)
+	}
+}
+
+// answer is the one place that decides what a measurement means.
+func (j *job) answer(t *Trial) {
+	t.Done = true
+	if t.Detail != nil {
+		if j.err == nil {
+			t.Detail.set(j.m.Cost, j.m.Residuals, j.m.Excess)
+		} else {
+			t.Detail.set(math.Inf(1), nil, nil)
+		}
+	}
+	if j.err != nil || !finite(j.m.Cost) {
+		return
+	}
+	for _, e := range j.m.Excess {
+		if math.IsNaN(e) {
+			e = math.Inf(1)
+		}
+		t.Violation += max(e, 0)
+	}
+	if t.Violation == 0 {
+		t.Cost = j.m.Cost
+	}
+}
+
+// failJob ends the run for a job's error, unless that only echoes the end of
+// the context.
+func (g *Gate) failJob(j *job) {
+	var p *panicked
+	switch {
+	case errors.As(j.err, &p):
+		g.fail(j.err)
+	case g.ctx.Err() == nil:
+		g.fail(fmt.Errorf("the objective failed at %s: %w", describe(g.problem.Space, j.x), j.err))
+	}
+}
+
+func finite(v float64) bool { return v-v == 0 }
