@@ -116,7 +116,8 @@ func cutSuffix(s string, d *decimal) (sfx suffix, rest string, err error) {
 		return suffix{}, s, err
 	}
 	if digits, after := cutDigits(rest); digits != "" {
-		if !d.plain() || sfx.exp != 0 && sfx.unit != "" {
+		diode := word == "N" && len(digits) > 2 // 1N4148 is no 1.4148 nF
+		if diode || !d.plain() || sfx.exp != 0 && sfx.unit != "" {
 			return suffix{}, s, errSyntax
 		}
 		d.frac, rest = digits, after

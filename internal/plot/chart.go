@@ -1,0 +1,42 @@
+// Package plot describes charts as plain data, and draws them as SVG.
+package plot
+
+// A Chart is a set of series over two axes.
+type Chart struct {
+	Title  string
+	X, Y   Axis
+	Series []Series
+	Zones  []Zone
+}
+
+// An Axis says how to show one coordinate. Its range comes from the data.
+type Axis struct {
+	Label string
+	Log   bool
+}
+
+// A Style is a way to draw a series.
+type Style int
+
+// The styles.
+const (
+	Line   Style = iota
+	Dashed       // a target or a limit
+	Steps        // each value holds until the next
+	Dots
+)
+
+// A Series is a list of points. One that is not finite leaves a gap.
+type Series struct {
+	Name  string // for the legend; may be empty
+	Style Style
+	X, Y  []float64
+
+	// Rank ties the series to a minimum, 1 being the best. It is 0 for data and targets.
+	Rank int
+}
+
+// A Zone is a rectangle that the curves should stay out of. Its edges may be infinite.
+type Zone struct {
+	X0, X1, Y0, Y1 float64
+}
