@@ -73,7 +73,7 @@ func (s Screen) Paint(style Style, text string) string {
 // Clean returns text with each character that could move the cursor, change
 // the terminal's state or reorder the line spelt out, as \x1b is.
 func Clean(text string) string {
-	if utf8.ValidString(text) && !strings.ContainsFunc(text, active) {
+	if utf8.ValidString(text) && !strings.ContainsFunc(text, Active) {
 		return text
 	}
 	var b strings.Builder
@@ -81,7 +81,7 @@ func Clean(text string) string {
 		switch {
 		case r == '\t':
 			b.WriteByte(' ')
-		case active(r):
+		case Active(r):
 			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
 		default:
 			b.WriteRune(r)
@@ -99,7 +99,8 @@ func CleanLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-func active(r rune) bool {
+// Active reports whether a terminal may act on r instead of showing it.
+func Active(r rune) bool {
 	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
