@@ -73,6 +73,19 @@ func (e *Expr) word(s *step) string { return e.text[s.start:s.end] }
 // String returns the formula as it was written.
 func (e *Expr) String() string { return e.text }
 
+// Compact returns the formula's tokens with one space between each two, so that
+// formulas that differ only in their layout give the same text.
+func (e *Expr) Compact() string {
+	var b strings.Builder
+	for t, _ := e.scan(0); t.kind != endToken; t, _ = e.scan(t.end) {
+		if b.Len() > 0 {
+			b.WriteByte(' ')
+		}
+		b.WriteString(e.text[t.start:t.end])
+	}
+	return b.String()
+}
+
 // Names returns the names that the formula uses, other than those of
 // functions, once each in the order of their appearance.
 func (e *Expr) Names() []string {

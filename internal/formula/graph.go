@@ -46,6 +46,8 @@ type graph struct {
 	// number plus 1. It is a sixth of the size of a map.
 	table []int32
 
+	errors map[Node]Node // the rounding bounds worked out so far
+
 	slots []int32 // scratch for each node, all zero between calls
 	calls int     // user functions being built, one inside the other
 }
@@ -112,6 +114,12 @@ func (g *graph) Mul(a, b Node) Node { return g.apply(opMul, a, b) }
 
 // Neg returns the node of −a.
 func (g *graph) Neg(a Node) Node { return g.apply(opNeg, a) }
+
+// Abs returns the node of |a|.
+func (g *graph) Abs(a Node) Node { return g.apply(opAbs, a) }
+
+// Max returns the node of the larger of a and b, which is NaN if either is.
+func (g *graph) Max(a, b Node) Node { return g.apply(opMax, a, b) }
 
 // apply returns the node of an operation, folded where that changes no result.
 func (g *graph) apply(o op, args ...Node) Node {

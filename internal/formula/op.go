@@ -38,6 +38,7 @@ const (
 	opAbs
 	opSqrt
 	opNot
+	opFinite // its operand if that is finite, and otherwise 0
 	opFunc
 )
 
@@ -83,6 +84,11 @@ func (o op) apply(a, b, c float64) float64 {
 		return math.Abs(a)
 	case opSqrt:
 		return math.Sqrt(a)
+	case opFinite:
+		if math.Abs(a) <= math.MaxFloat64 {
+			return a
+		}
+		return 0
 	}
 	if o >= opFunc {
 		return functions[o-opFunc].of(a)
