@@ -64,3 +64,12 @@ func Between(dst, a, b []float64, t float64) {
 		dst[i] = a[i] + t*(b[i]-a[i])
 	}
 }
+
+// Mean returns the average of a.
+func Mean(a []float64) float64 {
+	var sum float64
+	for _, v := range a {
+		sum += v
+	}
+	return sum / float64(len(a))
+}

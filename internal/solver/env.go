@@ -47,6 +47,9 @@ type Shape struct {
 	// Detailed says that a measurement may hold residuals or excesses.
 	Detailed bool
 
+	// Plain is set by the first solver to learn that there are no residuals to use.
+	Plain bool
+
 	// Budget is the run's budget, or 0 if the solver must stop by itself.
 	Budget int
 

@@ -113,8 +113,7 @@ func (s *Shape) Project(u []float64, onRule, held []bool) bool {
 		if math.IsInf(length, 1) {
 			break
 		}
-		settled = settled || length < 1e-13
-		if length < 1e-13 {
+		if settled = length < 1e-13; settled {
 			// Rounding leaves u a hair outside, so aim a little further in.
 			if inward = max(0x1p-53, 4*inward); inward > 1e-11 {
 				break
