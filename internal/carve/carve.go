@@ -16,6 +16,10 @@ import (
 // DefaultMargin is the share of its width that a box gains on each side.
 const DefaultMargin = 0.25
 
+// HalfCell is how far a box reaches from the middle of its outermost discrete
+// values, in cells. It stops short of the next value's.
+const HalfCell = 0.499
+
 // A Cluster is a group of retained trials and the subregion round them.
 type Cluster struct {
 	// Name is the parent's name followed by the cluster's rank; see [Name].
@@ -174,9 +178,8 @@ func (c *Cluster) enclose(trials []solver.Trial, o *Options) {
 		}
 		c.Lo[k], c.Hi[k] = max(c.Lo[k]-gain, 0), min(c.Hi[k]+gain, 1)
 		if n > 0 {
-			const inside = 0.499
-			c.Lo[k] = solver.Centre(solver.Cell(c.Lo[k], n), n) - inside/float64(n)
-			c.Hi[k] = solver.Centre(solver.Cell(c.Hi[k], n), n) + inside/float64(n)
+			c.Lo[k] = solver.Centre(solver.Cell(c.Lo[k], n), n) - HalfCell/float64(n)
+			c.Hi[k] = solver.Centre(solver.Cell(c.Hi[k], n), n) + HalfCell/float64(n)
 		}
 	}
 }

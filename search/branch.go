@@ -1,0 +1,158 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"github.com/modeseek/modeseek/internal/carve"
+	"github.com/modeseek/modeseek/internal/solver"
+)
+
+const (
+	// favour multiplies the trials of a favoured subregion.
+	favour = 3
+
+	// mostFollowed bounds the clusters that a step searches unasked.
+	mostFollowed = 256
+
+	// contraction is the most of its parent's width that a box keeps after a
+	// step that found nothing better. In many dimensions the box round the
+	// retained points is hardly smaller than the last, and would never close in.
+	contraction = 0.8
+
+	// optimism is how many times the range of the retained costs a cluster is
+	// thought able to fall.
+	optimism = 3
+
+	// A cluster's span is its precision only once it is at most this share of
+	// the first span. A coarser cluster has shown too little.
+	resolved = 1e-2
+
+	// Where costs turn level from a span below this share of the first, that is
+	// put down to rounding in the objective, and the span stays the precision.
+	roundedAway = 1e-9
+)
+
+// A branch is a node of the tree of steps: a cluster and its subregion.
+type branch struct {
+	box
+	name   string
+	parent string
+	entry  int     // its position in the result's list, or −1
+	points []point // the cluster, best first; none for the whole space
+
+	// span is the range of the costs retained with the cluster, which says how
+	// far it is from the bottom. It is +Inf if one point shows no range.
+	span float64
+
+	// scale is the first finite span of its ancestry.
+	scale float64
+
+	// precision is how much lower than the best point the minimum may lie, or 0
+	// if the cluster is still too coarse to say.
+	precision float64
+
+	alone    bool // its parent had no other cluster
+	settled  bool // further steps would gain nothing
+	favoured bool
+}
+
+func (b *branch) cost() float64 { return b.points[0].Cost }
+
+// promising reports whether further steps could bring the cluster down to the cost.
+func (b *branch) promising(cost float64) bool {
+	return b.cost() <= cost || b.cost()-cost <= optimism*b.span
+}
+
+// coveredBy reports whether the cluster's best point lies in the subregion of a
+// better cluster of another parent: boxes overlap, and two lines of descent
+// have met.
+func (b *branch) coveredBy(better []*branch) bool {
+	return slices.ContainsFunc(better, func(o *branch) bool { return o.parent != b.parent && o.contains(b.points[0].U) })
+}
+
+// explore makes trials in the branch's subregion, and returns the clusters of
+// the best of them and of the points that it had.
+func (w *stepwise) explore(b *branch, trials, retain int) ([]*branch, error) {
+	kept := &retained{limit: retain}
+	for _, p := range b.points {
+		if b.contains(p.U) {
+			kept.offer(p)
+		}
+	}
+	before := w.Evaluations()
+	whole := w.cover(b.box, trials, kept)
+	if b.entry >= 0 {
+		w.result.Subregions[b.entry].Evaluations = w.Evaluations() - before
+	}
+	points := kept.best()
+	tried := make([]solver.Trial, len(points))
+	for i, p := range points {
+		tried[i] = p.Trial
+	}
+	clusters, err := carve.Carve(tried, carve.Options{
+		Clusterer: w.options.Clusterer,
+		Counts:    w.Counts,
+		Parent:    b.name,
+		Margin:    w.options.Margin,
+		Spacing:   carve.Spacing(b.lo, b.hi, trials),
+	})
+	children := make([]*branch, len(clusters))
+	for i, c := range clusters {
+		child := &branch{box: box{c.Lo, c.Hi}, name: c.Name, parent: b.name, alone: len(clusters) == 1, favoured: b.favoured && i == 0}
+		for _, m := range c.Members {
+			child.points = append(child.points, points[m])
+		}
+		w.assess(child, b, points, whole)
+		w.record(child)
+		children[i] = child
+	}
+	return children, err
+}
+
+// assess judges how far a new cluster has come. It was found among the retained
+// points of its parent, which was tried whole or sampled.
+func (w *stepwise) assess(b, parent *branch, retained []point, whole bool) {
+	first, last := retained[0], retained[len(retained)-1]
+	if b.span = last.Cost - first.Cost; len(retained) == 1 || !first.feasible() {
+		b.span = math.Inf(1)
+	}
+	if b.scale = parent.scale; b.scale == 0 && !math.IsInf(b.span, 1) {
+		b.scale = b.span
+	}
+	if len(parent.points) == 0 {
+		return
+	}
+	if b.span <= resolved*b.scale && w.Space.Size() == 0 {
+		b.precision = b.span
+	}
+	if b.span == 0 && parent.precision <= roundedAway*b.scale {
+		b.precision = parent.precision
+	}
+	improved := comparePoints(b.points[0], parent.points[0]) < 0
+	if !improved {
+		b.tighten(parent.box, b.points[0].U, contraction, w.Counts)
+	}
+	level := b.span <= solver.Rounding(first.Cost)
+	b.settled = !improved && (whole || level || parent.exhausted(w.Counts))
+}
+
+// record adds the branch to the result's tree, while that has room.
+func (w *stepwise) record(b *branch) {
+	b.entry = -1
+	if list := &w.result.Subregions; len(*list) < mostSubregions {
+		b.entry, *list = len(*list), append(*list, w.describe(b))
+	}
+}
+
+func (w *stepwise) describe(b *branch) Subregion {
+	return Subregion{
+		Name:   b.name,
+		Parent: b.parent,
+		Round:  w.result.Rounds,
+		Region: w.Space.Region(b.lo, b.hi),
+		Points: len(b.points),
+		X:      w.Point(b.points[0].U),
+		Cost:   b.cost(),
+	}
+}

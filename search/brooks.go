@@ -1,0 +1,135 @@
+package search
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/big"
+	"math/bits"
+
+	"github.com/modeseek/modeseek/objective"
+)
+
+const (
+	creepTrials = 16
+	creepSpread = 0.25
+
+	// creepEnd is the spread at which creeping ends, as a share of the range.
+	creepEnd = 1e-10
+)
+
+// spend repeats pass, which is told how many evaluations are still to make,
+// until there are n. Trials that are infeasible or known do not count. A space
+// of no more than n points is tried whole instead.
+func (s *sampler) spend(n int, pass func(left int, kept *retained)) []point {
+	kept := &retained{limit: 1}
+	if size := s.Space.Size(); size > 0 && size <= float64(n) {
+		s.cover(wholeSpace(s.Dim), n, kept)
+	}
+	for !s.over && s.Evaluations() < n {
+		pass(min(n-s.Evaluations(), s.left()), kept)
+	}
+	s.end(objective.StopConverged, fmt.Sprintf("all %d trials were made", n))
+	return kept.best()
+}
+
+// simple is Brooks's simple random search.
+func (s *sampler) simple(n int) []point {
+	whole := wholeSpace(s.Dim)
+	return s.spend(n, func(left int, kept *retained) { s.cover(whole, left, kept) })
+}
+
+// stratified is Brooks's stratified search. Few counts are those of a grid, so
+// what the finest grid leaves of the n trials goes to coarser ones.
+func (s *sampler) stratified(n int) []point {
+	cell := wholeSpace(s.Dim)
+	return s.spend(n, func(left int, kept *retained) {
+		parts, cells := s.divide(left)
+		// Visiting the cells in a scattered order leaves an even sample if the run is cut short.
+		stride := coprimeStride(cells)
+		s.try(cells, kept, func(u []float64, i int) {
+			hi, lo := bits.Mul64(uint64(i), stride)
+			i = int(bits.Rem64(hi, lo, uint64(cells)))
+			for k, p := range parts {
+				cell.lo[k], cell.hi[k], i = float64(i%p)/float64(p), float64(i%p+1)/float64(p), i/p
+			}
+			s.draw(u, cell)
+		})
+	})
+}
+
+// divide returns the number of parts of each coordinate in the finest even grid
+// of at most n cells, and its number of cells. No part is less than one value.
+func (s *sampler) divide(n int) (parts []int, cells int) {
+	parts, cells = make([]int, s.Dim), 1
+	even := max(int(math.Pow(float64(n), 1/float64(s.Dim)))-1, 1)
+	for k, count := range s.Counts {
+		parts[k] = min(even, cmp.Or(count, even))
+		cells *= parts[k]
+	}
+	order := s.Rand.Perm(s.Dim)
+	for grown := true; grown; {
+		grown = false
+		for _, k := range order {
+			if slice := cells / parts[k]; parts[k] != s.Counts[k] && slice <= n-cells {
+				parts[k], cells, grown = parts[k]+1, cells+slice, true
+			}
+		}
+	}
+	return parts, cells
+}
+
+// coprimeStride returns a step near n/φ by which a walk modulo n visits every number.
+func coprimeStride(n int) uint64 {
+	for stride := int64(float64(n) / math.Phi); ; stride++ {
+		if new(big.Int).GCD(nil, nil, big.NewInt(stride), big.NewInt(int64(n))).Int64() == 1 {
+			return uint64(stride)
+		}
+	}
+}
+
+// creep is Brooks's creeping search. Unlike his, it keeps the centre when a set
+// has nothing better.
+func (s *sampler) creep(c Creep) []point {
+	kept, whole := &retained{limit: 1}, wholeSpace(s.Dim)
+	if c.Start != nil {
+		s.try(1, kept, func(u []float64, _ int) {
+			s.Space.Encode(u, c.Start)
+			s.Repair(u)
+		})
+	}
+	trials, spread := cmp.Or(c.Trials, creepTrials), cmp.Or(c.Spread, creepSpread)
+	for n := 1; len(kept.best()) == 0 && !s.over; n = trials {
+		if s.cover(whole, n, kept); s.Budget == 0 && s.Evaluations() > fruitless && len(kept.best()) == 0 {
+			s.end(objective.StopStalled, "no valid point to start from was found")
+		}
+	}
+	// A set of this size gains about 1/D in the logarithm of the distance left,
+	// and the spread must not outrun it.
+	shrink := math.Exp(-0.3 / float64(s.Dim))
+	if s.Budget > 0 {
+		shrink = max(shrink, math.Pow(creepEnd/spread, float64(trials)/float64(max(s.left(), 1))))
+	}
+	for shrink = cmp.Or(c.Shrink, shrink); !s.over; spread *= shrink {
+		centre, before := kept.best()[0].U, s.Evaluations()
+		s.try(trials, kept, func(u []float64, _ int) { s.scatter(u, centre, spread) })
+		if spread <= creepEnd {
+			s.end(objective.StopConverged, fmt.Sprintf("the spread fell to %g of the range", creepEnd))
+		} else if s.Evaluations() == before && s.Space.Size() > 0 {
+			spread *= 0.9 // a set of known points spends none of the budget that set the pace
+		}
+	}
+	return kept.best()
+}
+
+// scatter sets u to a normal trial round the centre, moved into the feasible region.
+func (s *sampler) scatter(u, centre []float64, spread float64) {
+	for k, n := range s.Counts {
+		deviation := spread
+		if n > 0 { // so that a discrete value can still step to its neighbour
+			deviation = max(spread, 0.4/float64(n))
+		}
+		u[k] = centre[k] + deviation*s.Rand.NormFloat64()
+	}
+	s.Repair(u)
+}

@@ -1,0 +1,67 @@
+// Package search holds the random searches: the stepwise search with mode
+// seeking of Becker and Lago, "A Global Optimization Algorithm", and the three
+// simpler ones of Brooks that their paper reviews.
+//
+// The stepwise search draws trials from the whole space, retains the best,
+// clusters them, and does the same again in a box round each of the best
+// clusters. A [Steer] lets the user watch and direct it between the steps.
+package search
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/modeseek/modeseek/internal/noisy"
+	"github.com/modeseek/modeseek/internal/solver"
+	"github.com/modeseek/modeseek/objective"
+)
+
+// A Result holds the minima, and the tree of steps that led to them.
+type Result struct {
+	objective.Result
+
+	// Rounds is the number of rounds begun. It is 0 for Brooks's searches.
+	Rounds int
+
+	// Subregions lists the first 4,096 subregions in the order of their carving,
+	// each after its parent.
+	Subregions []Subregion
+}
+
+// Minimize runs a random search. The result holds what was found even when
+// there is an error.
+func Minimize(ctx context.Context, p objective.Problem, o Options) (Result, error) {
+	if err := o.check(p.Space); err != nil {
+		return Result{}, err
+	}
+	trials, err := o.trialCount()
+	if err != nil {
+		return Result{}, err
+	}
+	var res Result
+	var failure error
+	settings := solver.Settings{Budget: o.Budget, Seed: o.Seed, Workers: o.Workers, Control: o.Control}
+	res.Result, err = solver.Run(ctx, p, settings, func(env *solver.Env) []objective.Minimum {
+		s := newSampler(env)
+		found := archive{sampler: s}
+		switch o.Method {
+		case Random:
+			found.addBest(s.simple(cmp.Or(o.Budget, trials)))
+		case Stratified:
+			found.addBest(s.stratified(cmp.Or(o.Budget, trials)))
+		case Creeping:
+			found.addBest(s.creep(o.Creep))
+		default:
+			w := stepwise{sampler: s, options: &o, found: &found, result: &res, firstTrials: trials}
+			if failure = w.run(); failure != nil {
+				s.end(objective.StopFailed, failure.Error())
+			}
+		}
+		minima := noisy.Average(env, found.minima())
+		if s.stop != "" {
+			env.Halt(s.stop, s.reason)
+		}
+		return minima
+	})
+	return res, cmp.Or(failure, err)
+}
