@@ -41,6 +41,7 @@ type descent struct {
 	reach  float64 // the scale at which progress was last made
 
 	lastRise float64 // of the stencil before this one
+	stayed   bool    // which found nothing better
 }
 
 // An ending says how a descent ended.
@@ -127,7 +128,7 @@ func (d *descent) iterate() bool {
 	}
 	d.resize(t, fall, gain, rounding)
 	smooth := d.calm && d.odds == 0
-	d.fresh, d.lastRise = false, s.rise
+	d.fresh, d.lastRise, d.stayed = false, s.rise, gain <= rounding
 	if moved && d.face.locate(d.at.U) {
 		d.restart(s.radius)
 	} else if d.leaveFace(s.radius) {
@@ -147,9 +148,10 @@ func (d *descent) belowNoise(rounding float64) bool {
 func (d *descent) judge(predicted bool, rounding float64) {
 	s := &d.stencil
 	agrees, noisy := s.growth < 2.5 && !d.walled, d.belowNoise(rounding)
+	steady := s.growth < 1.5 && s.rise < 0.1*d.lastRise
 	switch {
 	case d.fresh:
-	case agrees && (s.growth < 1.5 && s.rise < 0.1*d.lastRise || predicted && !noisy):
+	case agrees && !noisy && (predicted || steady), agrees && steady && d.stayed:
 		d.calm = true
 	case !agrees && (!noisy || d.walled):
 		d.calm = false
