@@ -10,7 +10,9 @@ package source
 
 import (
 	"context"
+	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/internal/formula"
@@ -81,10 +83,14 @@ type Env struct {
 
 	// Warn records a warning.
 	Warn func(message string)
+
+	// Needs returns the numbers of the parameters or the outputs on which the
+	// file's goal and constraints depend. It is for Prepare.
+	Needs func(kind formula.Inputs) []int
 }
 
-// NewEnv returns an Env whose scope holds the parameters. It knows no lines and
-// drops warnings until Line and Warn are replaced.
+// NewEnv returns an Env whose scope holds the parameters. Until its functions
+// are replaced it knows no lines, drops warnings and needs nothing.
 func NewEnv(file, section string, space *constraints.Space) *Env {
 	scope := formula.NewScope(formula.Standard)
 	for i := range space.Len() {
@@ -92,8 +98,9 @@ func NewEnv(file, section string, space *constraints.Space) *Env {
 	}
 	return &Env{
 		File: file, Section: section, Space: space, Scope: scope,
-		Line: func(string) int { return 0 },
-		Warn: func(string) {},
+		Line:  func(string) int { return 0 },
+		Warn:  func(string) {},
+		Needs: func(formula.Inputs) []int { return nil },
 	}
 }
 
@@ -101,11 +108,21 @@ func NewEnv(file, section string, space *constraints.Space) *Env {
 func (e *Env) Dir() string { return filepath.Dir(e.File) }
 
 // Path resolves a path that the problem file gives.
-func (e *Env) Path(path string) string {
-	if filepath.IsAbs(path) {
-		return path
+func (e *Env) Path(path string) string { return Resolve(e.File, path) }
+
+// Resolve resolves a path that is written in the given problem file. A
+// backslash separates folders on every system, unless a file is so named.
+func Resolve(file, path string) string {
+	join := func(path string) string {
+		if filepath.IsAbs(path) {
+			return path
+		}
+		return filepath.Join(filepath.Dir(file), path)
 	}
-	return filepath.Join(e.Dir(), path)
+	if _, err := os.Stat(join(path)); err != nil {
+		path = strings.ReplaceAll(path, `\`, "/")
+	}
+	return join(path)
 }
 
 func (e *Env) place(key string) formula.Place {

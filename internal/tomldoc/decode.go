@@ -193,30 +193,30 @@ func (v *Value) decodeStruct(to reflect.Value) error {
 	if err := v.NeedTable(); err != nil {
 		return err
 	}
-	var keys []string
-	var fields [][]int
-	for _, f := range reflect.VisibleFields(to.Type()) {
-		if key, _, _ := strings.Cut(f.Tag.Get("toml"), ","); key != "" && key != "-" {
-			keys, fields = append(keys, key), append(fields, f.Index)
-		}
-	}
-	if err := v.Allow(keys...); err != nil {
-		return err
-	}
+	keys, fields := fieldsOf(to.Type())
 	for _, item := range v.Items {
-		if err := item.decode(to.FieldByIndex(fields[slices.Index(keys, item.Name)])); err != nil {
+		i := slices.Index(keys, item.Name)
+		if i < 0 {
+			return item.Error("unknown key", input.Suggest(item.Name, keys))
+		}
+		if err := item.decode(to.FieldByIndex(fields[i])); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Allow returns an error for the first key of a table that is not one of these.
-func (v *Value) Allow(keys ...string) error {
-	for _, item := range v.Items {
-		if !slices.Contains(keys, item.Name) {
-			return item.Error("unknown key", input.Suggest(item.Name, keys))
+// Keys returns the keys of a struct.
+func Keys[T any]() []string {
+	keys, _ := fieldsOf(reflect.TypeFor[T]())
+	return keys
+}
+
+func fieldsOf(t reflect.Type) (keys []string, fields [][]int) {
+	for _, f := range reflect.VisibleFields(t) {
+		if key, _, _ := strings.Cut(f.Tag.Get("toml"), ","); key != "" && key != "-" {
+			keys, fields = append(keys, key), append(fields, f.Index)
 		}
 	}
-	return nil
+	return keys, fields
 }

@@ -76,7 +76,7 @@ func (b *builder) descend(table *Value, n *unstable.Node, made origin) (*Value, 
 		case count == maxKeyParts:
 			return nil, nil, &input.Error{File: b.root.Text, Line: v.Line, Cause: "the key has too many dots", Fix: "shorten it"}
 		case known == nil:
-			table = table.add(v)
+			table = table.Add(v)
 		case known.origin == written, made == dotted && known.origin != dotted:
 			return nil, nil, repeated(known, v)
 		case known.Kind == Array:
@@ -104,16 +104,16 @@ func (b *builder) open(n *unstable.Node) (*Value, error) {
 	if n.Kind == unstable.ArrayTable {
 		if known == nil {
 			v.Kind = Array
-			known = table.add(v)
+			known = table.Add(v)
 		}
 		if known.Kind != Array || known.origin != header {
 			return nil, repeated(known, v)
 		}
-		return known.add(&Value{Line: v.Line, origin: header}), nil
+		return known.Add(&Value{Line: v.Line, origin: header}), nil
 	}
 	switch {
 	case known == nil:
-		return table.add(v), nil
+		return table.Add(v), nil
 	case known.origin != implied:
 		return nil, repeated(known, v)
 	}
@@ -130,7 +130,7 @@ func (b *builder) assign(table *Value, n *unstable.Node) error {
 		return repeated(known, v)
 	}
 	v.origin = written
-	return b.fill(table.add(v), n.Value())
+	return b.fill(table.Add(v), n.Value())
 }
 
 func (b *builder) fill(v *Value, n *unstable.Node) error {
@@ -145,7 +145,7 @@ func (b *builder) fill(v *Value, n *unstable.Node) error {
 	case unstable.Array:
 		v.Kind = Array
 		for items := n.Children(); items.Next(); {
-			item := v.add(&Value{Line: v.Line})
+			item := v.Add(&Value{Line: v.Line})
 			if at := items.Node().Raw.Offset; at > 0 {
 				item.Line = b.line(int(at))
 			}

@@ -68,7 +68,8 @@ func (v *Value) Get(name string) *Value {
 	return nil
 }
 
-func (v *Value) add(item *Value) *Value {
+// Add appends a member to a table or an array, and returns it.
+func (v *Value) Add(item *Value) *Value {
 	item.parent = v
 	v.Items = append(v.Items, item)
 	if v.Kind == Table && len(v.Items) >= indexFrom {

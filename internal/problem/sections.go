@@ -1,0 +1,78 @@
+package problem
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/modeseek/modeseek/internal/fit"
+	"github.com/modeseek/modeseek/internal/source"
+	"github.com/modeseek/modeseek/internal/tomldoc"
+)
+
+// An opener decodes a section and opens its source.
+type opener func(*tomldoc.Value, *source.Env) (source.Source, error)
+
+// sources holds the sections that supply outputs or a cost.
+var sources = map[string]opener{
+	"fit": opening(fit.Open),
+}
+
+// settingNames are the sections that readSettings reads.
+var settingNames = []string{}
+
+func sourceNames() []string { return slices.Sorted(maps.Keys(sources)) }
+
+func opening[Section any, S source.Source](open func(Section, *source.Env) (S, error)) opener {
+	return func(table *tomldoc.Value, env *source.Env) (source.Source, error) {
+		var section Section
+		if err := tomldoc.Decode(table, &section); err != nil {
+			return nil, err
+		}
+		opened, err := open(section, env)
+		if err != nil {
+			return nil, err
+		}
+		return opened, nil
+	}
+}
+
+func (l *loader) openSource() (err error) {
+	var table *tomldoc.Value
+	for _, v := range l.document.Items {
+		switch {
+		case sources[v.Name] == nil:
+			continue
+		case table != nil:
+			return v.Error(fmt.Sprintf("both [%s] and [%s] are given", table.Name, v.Name), "keep one of them")
+		}
+		table = v
+	}
+	if table == nil {
+		return nil
+	}
+	l.Section, l.env.Section, l.env.Warn, l.env.Needs = table.Name, table.Name, l.warn, l.needs
+	l.env.Line = func(key string) int {
+		at, _ := table.Find(key)
+		return at.Line
+	}
+	l.Source, err = sources[table.Name](table, l.env)
+	return err
+}
+
+func (l *loader) prepareSource() (err error) {
+	if l.Source == nil {
+		return nil
+	}
+	if l.info, err = l.Source.Prepare(!l.hasGoal()); err != nil {
+		return err
+	}
+	l.Slow = l.info.Slow
+	for _, path := range l.info.Files {
+		l.addInput(path)
+	}
+	l.digest.text(l.Section, string(l.info.Identity))
+	return nil
+}
+
+func (l *loader) readSettings() error { return nil }
