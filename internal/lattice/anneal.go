@@ -1,0 +1,115 @@
+package lattice
+
+import (
+	"math"
+	"slices"
+
+	"github.com/modeseek/modeseek/internal/asa"
+)
+
+// islandPool is the length of an island's MULTI_MIN list.
+const islandPool = 12
+
+// An island is one ASA instance in one subregion. Several walkers may take its
+// steps side by side (ASA_PARALLEL).
+type island struct {
+	name        string
+	lo, hi      point
+	members     []asa.Point // the cluster, best first
+	evaluations int
+	pool        *asa.Minima
+	descent     int
+
+	current point
+	energy  float64
+	heat    float64 // the first cost temperature
+	cooling asa.Schedule
+	step    int
+	steps   int
+}
+
+// newIsland starts from the members of a cluster, given best first.
+func (s *state) newIsland(name string, lo, hi point, members []asa.Point, steps int) *island {
+	s.descents++
+	is := &island{
+		name: name, lo: lo, hi: hi, members: members, pool: asa.NewMinima(islandPool, nil, false), descent: s.descents,
+		current: slices.Clone(members[0].X), energy: members[0].Cost, steps: steps,
+	}
+	for _, m := range members {
+		is.pool.Offer(m.X, m.Cost, 0)
+	}
+	if middle := members[len(members)/2].Cost; middle < highestCost {
+		is.heat = middle - members[0].Cost
+	}
+	return is
+}
+
+// plan sets the schedule, on which the temperature falls over the island's steps
+// from the whole box to less than one value.
+func (is *island) plan() {
+	widest := 1.0
+	for k := range is.lo {
+		widest = max(widest, is.hi[k]-is.lo[k])
+	}
+	is.cooling = asa.NewSchedule(1, 0.01/widest, float64(is.steps), 1, min(len(is.lo), 4))
+}
+
+// anneal runs the islands to their ends, taking a step of each in turn.
+func (s *state) anneal(islands []*island) {
+	for _, is := range islands {
+		is.plan()
+	}
+	live, turn := slices.Clone(islands), 0
+	s.walk(&s.out.Anneal, func(w *walker) bool {
+		if len(live) == 0 {
+			return false
+		}
+		turn = (turn + 1) % len(live)
+		is := live[turn]
+		if is.step++; is.step >= is.steps {
+			live = slices.Delete(live, turn, turn+1)
+		}
+		w.annealStep(is)
+		return true
+	})
+}
+
+// annealStep generates a point from the island's current one, and accepts it by
+// the Boltzmann test. A third of the points are x + (a − b) for two entries of
+// the MULTI_MIN list, since a step in one part needs a matching step in others.
+func (w *walker) annealStep(is *island) {
+	w.home = is
+	logT := is.cooling.LogT(float64(is.step))
+	generator := asa.NewGenerator(logT)
+	copy(w.p, is.current)
+	if w.rand.IntN(3) == 0 {
+		w.shift(w.p, is.pool.Points(), byLog, 1)
+	}
+	for again := slices.Equal(w.p, is.current); again; again = w.rand.IntN(2) == 0 {
+		k := w.rand.IntN(w.dim)
+		w.stepBy(w.p, k, generator.Draw(w.rand, w.p[k], is.lo[k]-0.5, is.hi[k]+0.5)-w.p[k])
+	}
+	if e := w.try(); asa.Accept(w.rand, e-is.energy, is.heat*math.Exp(logT)) {
+		copy(is.current, w.p)
+		is.energy = e
+	}
+}
+
+// settle takes the island's best point down to where no single part improves it.
+func (w *walker) settle(is *island) {
+	const mostSweeps = 4
+	w.home = is
+	top := is.pool.Points()[0]
+	copy(w.p, top.X)
+	e := top.Cost
+	for turn, idle := 0, 0; idle < w.dim && turn < mostSweeps*w.dim && w.going(); turn++ {
+		before := e
+		if e, idle = w.solve(w.p, turn%w.dim, e), idle+1; e < before {
+			idle = 1
+		}
+		if idle == w.dim {
+			w.visits.rest(w.p, e, w.recorded)
+		}
+	}
+	w.home = nil
+}

@@ -1,0 +1,187 @@
+// Package lattice searches spaces in which every parameter is discrete.
+//
+// A space that fits in the budget is tried whole. Any other is searched in
+// rounds. Each samples the space, seeks the modes of the best points, anneals
+// in a subregion round each mode, and then works on the pool of the best points
+// with whichever moves are paying. The ties of the best point are sought through
+// the symmetries that costs of parts tend to have. No point is evaluated twice.
+package lattice
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/modeseek/modeseek/internal/asa"
+	"github.com/modeseek/modeseek/internal/combo"
+	"github.com/modeseek/modeseek/internal/solver"
+	"github.com/modeseek/modeseek/internal/ties"
+	"github.com/modeseek/modeseek/objective"
+	"github.com/modeseek/modeseek/search"
+)
+
+const (
+	defaultWidth = 16
+
+	// pointRoom bounds the coordinates of the points in a pool or a batch.
+	pointRoom = 1 << 19
+)
+
+// Options are the settings of [Search]. The zero value works.
+type Options struct {
+	// Width is the number of points offered at once, 16 if zero.
+	Width int
+
+	// Exhaustive tries every combination, as far as the budget goes.
+	Exhaustive bool
+
+	// Starts are points in the user's units from which to search first. Each has
+	// a value for every parameter.
+	Starts [][]float64
+
+	// Steer, if not nil, is called once a round, when the clusters are graded.
+	Steer search.Steer
+
+	// NoModes, NoAnneal and NoFinish each turn one stage off, to measure its
+	// worth. Without mode seeking the retained points form one subregion.
+	NoModes, NoAnneal, NoFinish bool
+}
+
+// An Outcome is what a search found, and where its evaluations went.
+type Outcome struct {
+	// Minima holds each tie as a global minimum, and then the next best.
+	Minima []objective.Minimum
+
+	// Omitted is the least number of further ties that were seen but not listed.
+	Omitted int
+
+	// Sample, Anneal and Finish count the evaluations of each stage.
+	Sample, Anneal, Finish int
+
+	// Rounds is the number of rounds begun.
+	Rounds int
+
+	// Subregions lists the first subregions carved.
+	Subregions []search.Subregion
+
+	// Unseen estimates the number of global minima not found.
+	Unseen float64
+
+	// Err says what was wrong with a Steer's advice. The run should return it.
+	Err error
+
+	complete string // says that every combination was tried, if so
+}
+
+// Amend adds to the run's result what the search could not say through the gate,
+// which may end the run at the very evaluation that completes it.
+func (o *Outcome) Amend(res *objective.Result) {
+	if o.complete != "" && (res.Stop == objective.StopBudget || res.Stop == objective.StopTarget) {
+		res.Stop, res.Reason, res.Complete = objective.StopComplete, o.complete, true
+	}
+	if o.Omitted > 0 {
+		res.Reason += fmt.Sprintf("; at least %d more combinations are as good as those listed", o.Omitted)
+	}
+}
+
+// A state is what the walkers share. Only one executes at a time.
+type state struct {
+	run     *solver.Env
+	options Options
+	out     Outcome
+	axes    []axis
+	dim     int
+	width   int
+	x, u    []float64 // scratch
+
+	reserve int  // evaluations kept back to measure the finalists of a noisy objective
+	over    bool // the run has ended
+	stop    objective.Stop
+	reason  string
+	retain  int // the size of the pool that the user asked for, or 0
+	bans    []ban
+
+	memory   *memory
+	leaders  *ties.List
+	recorded int     // evaluations entered
+	best     float64 // the lowest cost
+	bestAt   int     // and its evaluation
+	tieBar   float64 // a cost up to this seems to tie with it
+	kin      kin
+	visits   visits
+	descents int
+
+	effort float64 // evaluations, and a little for each free look
+	looks  int
+
+	// The round under way.
+	pool        *asa.Minima
+	improvedAt  float64 // the effort when its best point last improved
+	draft       point
+	draftEnergy float64
+	cursor      int
+	portfolio   portfolio
+	model       model
+}
+
+// Search finds the best combinations of an all-discrete space. It halts the run
+// with the reason if it ends before the budget does.
+func Search(env *solver.Env, o Options) Outcome {
+	s := &state{
+		run: env, options: o, axes: newAxes(env.Space), dim: env.Dim, width: cmp.Or(o.Width, defaultWidth),
+		x: env.Point(make([]float64, env.Dim)), u: make([]float64, env.Dim),
+		memory: newMemory(memorySlots), leaders: ties.NewList(env.Space, env.Tolerance), visits: newVisits(),
+		best: math.Inf(1), tieBar: math.Inf(-1),
+	}
+	defer func(meter *int) { env.Meter = meter }(env.Meter)
+	if env.Noisy && env.Budget > 0 && !o.Exhaustive {
+		s.reserve = env.Remaining() / 3
+	}
+	if o.Exhaustive || s.fits() {
+		s.tryAll()
+	} else {
+		s.rounds()
+	}
+	if s.recorded == 0 && env.Running() {
+		s.showInfeasible()
+	}
+	if env.Noisy {
+		s.out.Minima = s.race()
+	} else {
+		s.collect()
+	}
+	if s.stop != "" {
+		env.Halt(s.stop, s.reason)
+	} else if env.Noisy && env.Budget > 0 {
+		env.Halt(objective.StopBudget, fmt.Sprintf("too little of the budget of %d evaluations is left to measure the finalists again", env.Budget))
+	}
+	return s.out
+}
+
+// halt ends the rounds. The gate is told last, once the finalists are measured.
+func (s *state) halt(stop objective.Stop, reason string) { s.stop, s.reason = stop, reason }
+
+// collect fills in the minima: the leaders, and the other places where a
+// descent came to rest.
+func (s *state) collect() {
+	minima, omitted := s.leaders.Minima()
+	var hits []int
+	listed := map[uint64]bool{}
+	for i := range minima {
+		key := combo.Key(combo.Locate(s.run.Space, minima[i].X))
+		listed[key] = true
+		if minima[i].Hits = max(1, s.visits.hits[key]); minima[i].Global {
+			hits = append(hits, minima[i].Hits)
+		}
+	}
+	for _, p := range s.visits.rests.Points() {
+		if len(minima) < len(hits)+ties.RunnersUp && omitted == 0 && p.Cost > s.leaders.Bar() && !listed[combo.Key(p.X)] {
+			minima = append(minima, objective.Minimum{X: slices.Clone(s.values(p.X)), Cost: p.Cost, Hits: 1, Found: p.Found})
+		}
+	}
+	s.out.Minima, s.out.Omitted = minima, omitted
+	if s.out.complete == "" {
+		s.out.Unseen = min(unseen(hits), s.run.Space.Size()-float64(s.recorded))
+	}
+}
