@@ -29,7 +29,7 @@ func (g *Gate) adopt(end int) {
 		r.take(j.key)
 		g.tally.evaluations++
 		g.tally.replayed++
-		if !inSpace(g.problem.Space, j.x) || len(g.problem.Constraints) > 0 && g.violation(j.x, j.arg) > 0 {
+		if !r.entry.Within(g.problem.Space) || len(g.problem.Constraints) > 0 && g.violation(j.x, j.arg) > 0 {
 			g.tally.repeated++ // paid for, but no point of this problem
 			continue
 		}
@@ -47,16 +47,6 @@ func (g *Gate) adopt(end int) {
 			g.tally.repeated++
 		}
 	}
-}
-
-func inSpace(space *constraints.Space, x []float64) bool {
-	for i, v := range x {
-		p := space.Param(i)
-		if !(v >= p.Min() && v <= p.Max()) || p.Count() > 0 && p.Value(p.Index(v)) != v {
-			return false
-		}
-	}
-	return true
 }
 
 // Inherited yields the evaluations in the journal that lie off this run's path,

@@ -106,7 +106,7 @@ func NewGate(ctx context.Context, p Problem, budget, workers int, c Control) (*G
 		g.cache = memo.New(realCache)
 	}
 	g.pool.workers = workers
-	g.probation.active = p.Measure != nil || p.FuncContext != nil
+	g.probation.active = true
 	g.tally.start(len(p.Constraints))
 	g.watch.start(c.Observer, budget)
 	return g, nil

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/internal/fault"
 )
 
@@ -42,6 +43,20 @@ func (e *Entry) Parse(b []byte) bool {
 		e.Cost, e.Residuals, e.Excess = d.float(), d.floats(e.Residuals), d.floats(e.Excess)
 	}
 	return !d.short
+}
+
+// Within reports whether the entry's point is one of the space's.
+func (e *Entry) Within(space *constraints.Space) bool {
+	if len(e.X) != space.Len() {
+		return false
+	}
+	for i, v := range e.X {
+		p := space.Param(i)
+		if !(v >= p.Min() && v <= p.Max()) || p.Count() > 0 && p.Value(p.Index(v)) != v {
+			return false
+		}
+	}
+	return true
 }
 
 func appendFloats(b []byte, values []float64) []byte {
