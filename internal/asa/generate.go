@@ -60,3 +60,18 @@ func (g Generator) Draw(r *rng.Stream, x, lo, hi float64) float64 {
 	}
 	return x
 }
+
+// Density returns the probability density with which Draw moves x to y.
+func (g Generator) Density(x, y, lo, hi float64) float64 {
+	x, width := min(max(x, lo), hi), hi-lo
+	inside := g.mass((hi-x)/width) + g.mass((x-lo)/width)
+	return 1 / ((math.Abs(y-x) + g.t*width) * inside)
+}
+
+// mass returns ln(1 + y/T), to which the chance of a step from 0 to y is proportional.
+func (g Generator) mass(y float64) float64 {
+	if y <= g.t {
+		return math.Log1p(y / max(g.t, math.SmallestNonzeroFloat64))
+	}
+	return math.Log(y+g.t) - g.logT
+}

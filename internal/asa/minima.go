@@ -28,7 +28,7 @@ type Minima struct {
 //
 // Two points are the same when no coordinate differs by more than its entry in
 // grid (Multi_Grid), and only the better is kept. A nil grid tells all unequal
-// points apart. With distinctCosts (Multi_Specify = 0) the list holds only one
+// points apart. With distinctCosts (Multi_Specify = 1) the list holds only one
 // point of each cost; without it, ties are kept.
 func NewMinima(number int, grid []float64, distinctCosts bool) *Minima {
 	return &Minima{number: max(number, 1), grid: grid, distinct: distinctCosts}

@@ -13,7 +13,7 @@ const (
 )
 
 // A Schedule is the cooling law T(k) = T0·exp(−c·k^(Q/D)). With the quench
-// factor Q at 1 it is equation 18.
+// factor Q at 1 it is equation 17.
 type Schedule struct {
 	LogT0    float64 // ln T0
 	Rate     float64 // c
@@ -28,7 +28,7 @@ func NewSchedule(t0, ratio, steps, quench float64, dim int) Schedule {
 }
 
 // LogT returns ln T at step k.
-func (s Schedule) LogT(k float64) float64 { return s.LogT0 - s.Rate*math.Pow(k, s.Exponent) }
+func (s Schedule) LogT(k float64) float64 { return s.LogT0 - s.Rate*math.Exp(s.Exponent*math.Log(k)) }
 
 // Index is the inverse of LogT, by which reannealing moves a temperature. It is
 // 0 for a temperature at or above T0.
