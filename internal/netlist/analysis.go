@@ -150,3 +150,9 @@ func (c *Circuit) checkMeasure(m *Measure) error {
 	}
 	return nil
 }
+
+// SkipsOperatingPoint reports whether the .tran line starts from initial
+// conditions instead of an operating point.
+func (c *Circuit) SkipsOperatingPoint() bool {
+	return slices.Contains(c.analyses["tran"].arguments, argument{word: "uic"})
+}

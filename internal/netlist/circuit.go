@@ -124,3 +124,6 @@ func (n *Netlist) HasAC() bool {
 	}
 	return false
 }
+
+// NodeName returns the name of a node, as it was first written.
+func (c *Circuit) NodeName(node int) string { return c.nodes[node].name() }

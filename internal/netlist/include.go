@@ -160,7 +160,7 @@ func (l *loader) open(c card, name string) (*file, error) {
 func (l *loader) add(f *file, main bool) (*file, error) {
 	l.byPath[canonical(f.path)] = f
 	l.bytes += f.text.Size
-	l.Files = append(l.Files, f.path)
+	l.Files, l.files = append(l.Files, f.path), append(l.files, f)
 	if err := f.split(main); err != nil {
 		return nil, err
 	}

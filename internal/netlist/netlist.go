@@ -6,7 +6,9 @@
 package netlist
 
 import (
+	"crypto/sha256"
 	"fmt"
+	"io"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -34,6 +36,7 @@ type Netlist struct {
 	Measures []Measure
 
 	main     *file
+	files    []*file
 	top      *block
 	used     []*block // the top and the subcircuits that it needs
 	globals  map[string]bool
@@ -117,3 +120,13 @@ func (n *Netlist) warn(c card, format string, args ...any) {
 }
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
+
+// Digest returns a hash of the text of the netlist and its includes.
+func (n *Netlist) Digest() []byte {
+	h := sha256.New()
+	for _, f := range n.files {
+		fmt.Fprintf(h, "%d:", len(f.text.Content))
+		_, _ = io.WriteString(h, f.text.Content) // a hash never fails
+	}
+	return h.Sum(nil)
+}
