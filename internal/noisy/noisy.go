@@ -33,10 +33,15 @@ func Reserve(env *solver.Env) int {
 // of the lowest. The minima come best first; those that the budget does not
 // reach are left out. If none can be measured they are returned as they are.
 func Average(env *solver.Env, minima []objective.Minimum) []objective.Minimum {
+	return AverageWithin(env, minima, env.Remaining())
+}
+
+// AverageWithin is [Average] for a method that has only so many evaluations left.
+func AverageWithin(env *solver.Env, minima []objective.Minimum, left int) []objective.Minimum {
 	if !env.Noisy || len(minima) == 0 {
 		return minima
 	}
-	spare := min(env.Remaining(), mostReserve)
+	spare := min(left, mostReserve)
 	reached := min(len(minima), max(spare/leastRepeats, 1))
 	var averaged []objective.Minimum
 	for _, m := range minima[:reached] {
