@@ -13,6 +13,7 @@ type Chart struct {
 type Axis struct {
 	Label string
 	Log   bool
+	Whole bool // it counts things, so its ticks are whole numbers
 }
 
 // A Style is a way to draw a series.

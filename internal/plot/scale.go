@@ -12,6 +12,7 @@ import (
 type Scale struct {
 	Lo, Hi float64
 	Log    bool
+	Whole  bool // ticks are whole numbers
 }
 
 // Share returns where v lies: 0 at Lo, 1 at Hi, and NaN or an infinity if it has no place.
@@ -39,13 +40,13 @@ func (s Scale) At(share float64) float64 {
 func Spaced(lo, hi float64, n int, log bool) []float64 {
 	values := make([]float64, n)
 	for i := range values {
-		values[i] = Scale{lo, hi, log}.At(float64(i) / float64(max(n-1, 1)))
+		values[i] = Scale{Lo: lo, Hi: hi, Log: log}.At(float64(i) / float64(max(n-1, 1)))
 	}
 	return values
 }
 
-// scaleFor returns a scale that holds the values, with the given share of room at each end.
-func scaleFor(values []float64, log bool, room float64) Scale {
+// ScaleFor returns a scale that holds the values, with the given share of room at each end.
+func ScaleFor(values []float64, log bool, room float64) Scale {
 	s := Scale{Lo: math.Inf(1), Hi: math.Inf(-1), Log: log}
 	for _, v := range values {
 		if finite(v) && (v > 0 || !log) {
@@ -54,9 +55,9 @@ func scaleFor(values []float64, log bool, room float64) Scale {
 	}
 	switch {
 	case s.Lo > s.Hi:
-		return Scale{1, 10, log}
+		return Scale{Lo: 1, Hi: 10, Log: log}
 	case s.Lo == 0 && s.Hi == 0:
-		return Scale{-1, 1, false}
+		return Scale{Lo: -1, Hi: 1}
 	case s.Hi-s.Lo <= 1e-12*math.Abs(s.Lo):
 		s.Lo, s.Hi = s.Lo-math.Abs(s.Lo)/2, s.Hi+math.Abs(s.Hi)/2
 	}
@@ -117,6 +118,9 @@ func (s Scale) multiples(n int) []float64 {
 	rough := s.Hi/float64(n) - s.Lo/float64(n)
 	if !(rough > 1e-300) || !finite(rough) {
 		return nil
+	}
+	if s.Whole {
+		rough = max(rough, 1)
 	}
 	exp := int(math.Floor(math.Log10(rough)))
 	lead := int64(10)

@@ -1,0 +1,111 @@
+package plot
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// Class returns the class by which a style sheet knows a style.
+func (s Style) Class() string { return [...]string{"line", "dashed", "line", "dots"}[s] }
+
+// Class returns the classes of series number i: its style, and "ranked" or one of two colours.
+func (c *Chart) Class(i int) string {
+	s := c.Series[i]
+	switch {
+	case s.Rank == 1:
+		return s.Style.Class() + " ranked best"
+	case s.Rank > 1:
+		return s.Style.Class() + " ranked"
+	case s.Style == Line || s.Style == Steps:
+		return s.Style.Class() + fmt.Sprintf(" tone%d", i%2)
+	}
+	return s.Style.Class() + " given"
+}
+
+// Draw draws the chart with at most about mostPoints points, and returns its frame for more to be added.
+func (c *Chart) Draw(width, height float64, mostPoints int) *Frame {
+	var xs, ys []float64
+	for _, s := range c.Series {
+		n := min(len(s.X), len(s.Y))
+		xs, ys = append(xs, s.X[:n]...), append(ys, s.Y[:n]...)
+	}
+	for _, z := range c.Zones {
+		ys = append(ys, z.Y0, z.Y1)
+	}
+	x, y := ScaleFor(xs, c.X.Log, 0.015), ScaleFor(ys, c.Y.Log, 0.06)
+	x.Whole, y.Whole = c.X.Whole, c.Y.Whole
+	f := NewFrame(width, height, c.Title, x, y, c.X.Label, c.Y.Label)
+	for _, z := range c.Zones {
+		f.Area(z, Tag{Class: "zone"})
+	}
+
+	// What is given lies at the bottom, and the best minimum on top.
+	order := make([]int, len(c.Series))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(uint(c.Series[b].Rank-1), uint(c.Series[a].Rank-1))
+	})
+	for _, i := range order {
+		s := c.Series[i]
+		tag := Tag{Class: c.Class(i), Rank: s.Rank, Hint: s.Name}
+		if s.Rank > 0 && s.Name == "" {
+			tag.Hint = fmt.Sprintf("minimum %d", s.Rank)
+		}
+		f.Path(f.trace(s, max(mostPoints/len(c.Series), 16)), tag)
+	}
+	return f
+}
+
+func (f *Frame) trace(s Series, mostPoints int) *Path {
+	var p Path
+	last := 0.0
+	for k, i := range thin(s.Y[:min(len(s.X), len(s.Y))], mostPoints) {
+		x, y := f.X(s.X[i]), f.Y(s.Y[i])
+		switch s.Style {
+		case Dots:
+			p.Dot(x, y)
+		case Steps:
+			if f.YScale.Log && s.Y[i] <= 0 {
+				y = f.Bottom
+			}
+			if k > 0 {
+				p.Line(x, last)
+			}
+			p.Line(x, y)
+			last = y
+		default:
+			p.Line(x, y)
+		}
+	}
+	return &p
+}
+
+// thin picks at most about n indices: the ends, and the lowest and highest value of each stretch,
+// so that a narrow peak or notch is kept.
+func thin(values []float64, n int) []int {
+	var picked []int
+	if len(values) <= n {
+		for i := range values {
+			picked = append(picked, i)
+		}
+		return picked
+	}
+	picked = append(picked, 0)
+	for k, stretches := 0, n/2; k < stretches; k++ {
+		from, to := k*len(values)/stretches, (k+1)*len(values)/stretches
+		lo, hi := from, from
+		for i := from; i < to; i++ {
+			if values[i] < values[lo] {
+				lo = i
+			}
+			if values[i] > values[hi] {
+				hi = i
+			}
+		}
+		picked = append(picked, min(lo, hi), max(lo, hi))
+	}
+	return slices.Compact(append(picked, len(values)-1))
+}

@@ -1,0 +1,117 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/modeseek/modeseek/internal/plot"
+)
+
+const (
+	mostSubregions = 150
+	mostNamed      = 5 // minima listed beside a step
+)
+
+// tree holds the steps of the search, round by round.
+type tree struct {
+	Rounds  []*round
+	Caption string
+}
+
+type round struct {
+	Number int
+	Steps  []*step
+}
+
+// A step is a subregion, with those that were carved inside it.
+type step struct {
+	Region   int // as in plot.Tag
+	Tone     int
+	Name     string
+	Detail   string
+	Ranks    string // of the minima inside, separated by spaces
+	Named    string // the first of them
+	Children []*step
+}
+
+// parentName returns AB for ABC, A for A(27), and "" for a cluster of the whole space.
+func parentName(name string) string {
+	if open := strings.LastIndexByte(name, '('); open >= 0 && strings.HasSuffix(name, ")") {
+		return name[:open]
+	}
+	return name[:max(len(name)-1, 0)]
+}
+
+// isFirst reports whether subregion i was carved from the whole space in the first round.
+func (v *view) isFirst(i int) bool {
+	return v.Subregions[i].Round == v.Subregions[0].Round && parentName(v.Subregions[i].Name) == ""
+}
+
+// tone returns the colour of subregion i, which it shares with those inside it.
+func (v *view) tone(i int) int {
+	name := v.Subregions[i].Name
+	if name == "" || name[0] < 'A' {
+		return i % clusterTones
+	}
+	return int(name[0]-'A') % clusterTones
+}
+
+// regionTag returns the tag of subregion i. Those of later rounds show only when they are chosen.
+func (v *view) regionTag(i int) plot.Tag {
+	class := "region later"
+	switch {
+	case v.isFirst(i):
+		class = "region first"
+	case v.Subregions[i].Round == v.Subregions[0].Round:
+		class = "region inner"
+	}
+	tag := clusterTag(class, v.tone(i))
+	tag.Region = i + 1
+	return tag
+}
+
+func (v *view) tree() tree {
+	type place struct {
+		round int
+		name  string
+	}
+	var t tree
+	rounds, steps := map[int]*round{}, map[place]*step{}
+	for i, r := range v.Subregions {
+		s := v.step(i)
+		if parent, ok := steps[place{r.Round, parentName(r.Name)}]; ok {
+			parent.Children = append(parent.Children, s)
+		} else {
+			if rounds[r.Round] == nil {
+				rounds[r.Round] = &round{Number: r.Round}
+				t.Rounds = append(t.Rounds, rounds[r.Round])
+			}
+			rounds[r.Round].Steps = append(rounds[r.Round].Steps, s)
+		}
+		steps[place{r.Round, r.Name}] = s
+	}
+	if len(v.Subregions) == mostSubregions {
+		t.Caption = fmt.Sprintf("The first %d subregions are shown.", mostSubregions)
+	}
+	return t
+}
+
+func (v *view) step(i int) *step {
+	r := v.Subregions[i]
+	s := &step{Region: i + 1, Tone: v.tone(i), Name: plot.Clip(r.Name, 24), Detail: counted(r.Points, "point") + ", best " + v.costText(r.Cost)}
+	var ranks []string
+	for k, m := range v.minima {
+		if r.Region.Contains(m.X) {
+			ranks = append(ranks, strconv.Itoa(k+1))
+		}
+	}
+	s.Ranks = strings.Join(ranks[:min(len(ranks), 100)], " ")
+	if len(ranks) > 0 {
+		s.Named = "holds #" + strings.Join(ranks[:min(len(ranks), mostNamed)], " #")
+	}
+	if len(ranks) > mostNamed {
+		s.Named += fmt.Sprintf(" and %d more", len(ranks)-mostNamed)
+	}
+	return s
+}
