@@ -52,9 +52,10 @@ func (g *graph) CompileRows(n Node, columns [][]float64, rows int) *Rows {
 
 // CompileGrid returns the evaluator of the nodes over many points at once.
 // Parameter i takes the values in params[i], one a row. Where that is nil, it
-// takes its value from the x that is passed to [Rows.Blocks].
-func (g *graph) CompileGrid(nodes []Node, params [][]float64, rows int) *Rows {
-	return g.compileRows(nodes, rows, true, func(leaf *node) []float64 {
+// takes its value from the x that is passed to [Rows.Blocks]. Unless they are
+// fixed, the caller may change the values between evaluations.
+func (g *graph) CompileGrid(nodes []Node, params [][]float64, rows int, fixed bool) *Rows {
+	return g.compileRows(nodes, rows, fixed, func(leaf *node) []float64 {
 		if leaf.op == opParam {
 			return params[leaf.args[0]]
 		}
@@ -197,9 +198,24 @@ func (r *Rows) Eval(x, dst []float64) {
 	r.Blocks(x, func(first int, values [][]float64) { copy(dst[first:], values[0]) })
 }
 
+// Work estimates the time of a row, in operations on vector elements.
+func (r *Rows) Work() float64 {
+	const scalar = 8 // an instruction for one value costs as much as this many elements
+	perPoint := scalar*len(r.uniform.tape) + r.block*r.uniform.Len()
+	return float64(len(r.tape)) + float64(perPoint)/float64(max(r.rows, 1))
+}
+
 // Blocks calls visit for each block of rows in turn: values[i][k] is the value
 // of node number i in row first+k. The visitor must not change or keep them.
 func (r *Rows) Blocks(x []float64, visit func(first int, values [][]float64)) {
+	r.BlocksWhile(x, func(first int, values [][]float64) bool {
+		visit(first, values)
+		return true
+	})
+}
+
+// BlocksWhile is Blocks with a visitor that says whether to go on.
+func (r *Rows) BlocksWhile(x []float64, visit func(first int, values [][]float64) bool) {
 	s := r.states.Get().(*rowsState)
 	r.uniform.run(s.regs, x, nil)
 	for i, reg := range r.uniform.results {
@@ -220,7 +236,9 @@ func (r *Rows) Blocks(x []float64, visit func(first int, values [][]float64)) {
 		for i, vector := range r.results {
 			s.results[i] = s.vectors[vector][:n]
 		}
-		visit(first, s.results)
+		if !visit(first, s.results) {
+			break
+		}
 	}
 	r.states.Put(s)
 }

@@ -86,6 +86,7 @@ func load(path string, document *tomldoc.Value) (*Problem, error) {
 	l.warnOfUnusedParameters()
 	l.compileRules()
 	l.compileObjective()
+	l.prepareSweep()
 	l.Fingerprint = l.digest.sum()
 	l.Objective.Fingerprint, l.Objective.Noisy = l.Fingerprint, l.Search.Noisy
 	return l.Problem, nil

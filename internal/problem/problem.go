@@ -7,6 +7,7 @@ import (
 
 	"github.com/modeseek/modeseek/internal/input"
 	"github.com/modeseek/modeseek/internal/source"
+	"github.com/modeseek/modeseek/internal/sweep"
 	"github.com/modeseek/modeseek/internal/tomldoc"
 	"github.com/modeseek/modeseek/objective"
 )
@@ -73,9 +74,10 @@ type Problem struct {
 	// Settings, comments, layout and the place of the files are not in it.
 	Fingerprint string
 
-	document *tomldoc.Value
-	measurer *measurer // nil without a source
-	roots    *rootTest // nil unless the sense is Solve
+	document  *tomldoc.Value
+	measurer  *measurer   // nil without a source
+	roots     *rootTest   // nil unless the sense is Solve
+	sweepTask *sweep.Task // nil unless the problem can be swept
 }
 
 // Search holds the settings of the [search] table. Zero stands for a key that

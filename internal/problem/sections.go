@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/modeseek/modeseek/internal/fit"
+	"github.com/modeseek/modeseek/internal/program"
 	"github.com/modeseek/modeseek/internal/source"
 	"github.com/modeseek/modeseek/internal/tomldoc"
 )
@@ -15,7 +16,8 @@ type opener func(*tomldoc.Value, *source.Env) (source.Source, error)
 
 // sources holds the sections that supply outputs or a cost.
 var sources = map[string]opener{
-	"fit": opening(fit.Open),
+	"fit":     opening(fit.Open),
+	"program": opening(program.Open),
 }
 
 // settingNames are the sections that readSettings reads.

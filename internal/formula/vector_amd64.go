@@ -1,0 +1,40 @@
+//go:build !purego
+
+package formula
+
+import "golang.org/x/sys/cpu"
+
+func vectorKernels() (all [opFunc]kernel) {
+	if !cpu.X86.HasAVX2 {
+		return all
+	}
+	return [opFunc]kernel{
+		opAdd:    addAVX,
+		opSub:    subAVX,
+		opMul:    mulAVX,
+		opDiv:    divAVX,
+		opMin:    minAVX,
+		opMax:    maxAVX,
+		opLess:   lessAVX,
+		opAtMost: atMostAVX,
+		opIf:     chooseAVX,
+		opNeg:    negAVX,
+		opAbs:    absAVX,
+		opSqrt:   sqrtAVX,
+		opFinite: finiteAVX,
+	}
+}
+
+func addAVX(dst, a, b, c *float64, n int)
+func subAVX(dst, a, b, c *float64, n int)
+func mulAVX(dst, a, b, c *float64, n int)
+func divAVX(dst, a, b, c *float64, n int)
+func minAVX(dst, a, b, c *float64, n int)
+func maxAVX(dst, a, b, c *float64, n int)
+func lessAVX(dst, a, b, c *float64, n int)
+func atMostAVX(dst, a, b, c *float64, n int)
+func chooseAVX(dst, a, b, c *float64, n int)
+func negAVX(dst, a, b, c *float64, n int)
+func absAVX(dst, a, b, c *float64, n int)
+func sqrtAVX(dst, a, b, c *float64, n int)
+func finiteAVX(dst, a, b, c *float64, n int)
