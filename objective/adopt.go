@@ -9,7 +9,7 @@ import (
 	"github.com/modeseek/modeseek/internal/memo"
 )
 
-// adopt counts every unclaimed entry of the journal before number end.
+// adopt counts every unclaimed entry of the journal before the one at end.
 func (g *Gate) adopt(end int) {
 	r := g.replay
 	if r.passed >= end {
@@ -25,8 +25,8 @@ func (g *Gate) adopt(end int) {
 		if !g.restore(i, j) {
 			return
 		}
-		j.key = g.entryKey(j.x, r.entry.Number)
-		r.take(j.key)
+		j.key = r.entries[i].key
+		r.take(i)
 		g.tally.evaluations++
 		g.tally.replayed++
 		if !r.entry.Within(g.problem.Space) || len(g.problem.Constraints) > 0 && g.violation(j.x, j.arg) > 0 {

@@ -12,7 +12,7 @@ import (
 // A job is one call of the objective. Its buffers are used again for the next batch.
 type job struct {
 	trial  int
-	number uint64 // its place among the evaluations of the run
+	number uint64 // of its entry in the journal
 	key    memo.Key
 	x, arg []float64 // arg is the copy that the objective may overwrite
 	m      Measurement
@@ -60,11 +60,8 @@ func (g *Gate) admit(batch []Trial) (calls int) {
 			continue
 		}
 		j.trial, j.err = i, nil
-		if g.replay != nil {
-			j.number = uint64(g.tally.evaluations + len(g.jobs) - g.free)
-			if !g.consult(j) {
-				break
-			}
+		if g.replay != nil && !g.consult(j) {
+			break
 		}
 		if j.free {
 			g.free++

@@ -126,7 +126,7 @@ func (p *Problem) Evaluate(ctx context.Context, x []float64, m *Measurement) (er
 	case p.Residuals != nil:
 		m.Residuals = p.Residuals(x, m.Residuals)
 		for _, r := range m.Residuals {
-			m.Cost += r * r
+			m.Cost += float64(r * r) // never fused, so that every machine agrees to the bit
 		}
 	default:
 		err = p.Measure(ctx, x, m)

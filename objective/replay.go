@@ -1,7 +1,9 @@
 package objective
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/modeseek/modeseek/internal/fault"
 	"github.com/modeseek/modeseek/internal/journal"
@@ -15,104 +17,106 @@ var ErrJournalRefused = journal.ErrRefused
 
 // A replay answers jobs from the journal.
 //
-// A method that takes the path it took before claims the stored entries batch
-// by batch, and each counts as an evaluation just as it did then. An entry that
-// is still unclaimed when a later one has been asked for lies off the path. It
+// Entries are stored as they finish, but numbered as they were asked for, and
+// only the numbers count here. A new evaluation takes the lowest number that is
+// vacant, so one that was lost in flight gets its old place back.
+//
+// A method that takes the path it took before claims the entries batch by
+// batch, and each counts as an evaluation just as it did then. An entry that is
+// still unclaimed when a later number has been asked for lies off the path. It
 // is adopted: counted at once, and from then on an answer that costs nothing.
-// The rule looks only at the order of the file, so a run that has left the
-// path is itself replayed exactly.
+// By this rule a run that has left the path is itself replayed exactly.
 type replay struct {
 	file    *journal.File
-	entries []stored
-	waiting map[memo.Key]queue // the entries of each point that are not yet counted
+	entries []stored         // by number
+	waiting map[memo.Key]int // the first entry of each point that is not yet counted
 	adopted map[memo.Key]int
 	entry   journal.Entry // scratch
 
-	fresh    int   // calls of the objective admitted in this run
+	vacant uint64 // the number for the next new evaluation
+	below  int    // how many entries have a lower number
+	fresh  int    // new evaluations admitted
+
 	passed   int   // every entry before this one is counted
 	reached  int   // every entry before this one is due to be
 	bequests []int // adopted entries that Inherited has not yet yielded
 }
 
 type stored struct {
-	next    int // the next entry with the same key, or 0
+	key     memo.Key
+	number  uint64
+	place   int // in the file
+	next    int // the next entry of the same point, or 0
 	counted bool
 }
 
-type queue struct{ first, last int }
-
-func (g *Gate) openJournal(budget int) error {
-	r := &replay{waiting: map[memo.Key]queue{}, adopted: map[memo.Key]int{}}
+func (g *Gate) openJournal(budget int) (err error) {
+	r := &replay{adopted: map[memo.Key]int{}}
 	id := journal.Identify(g.problem.Space, g.problem.Fingerprint)
-	file, err := journal.Open(g.control.Journal, id, budget, func(e *journal.Entry) {
-		key, i := g.entryKey(e.X, e.Number), len(r.entries)
-		r.entries = append(r.entries, stored{})
-		q, known := r.waiting[key]
-		if known {
-			r.entries[q.last].next = i
-		} else {
-			q.first = i
-		}
-		r.waiting[key] = queue{q.first, i}
+	r.file, err = journal.Open(g.control.Journal, id, budget, func(e *journal.Entry) {
+		r.entries = append(r.entries, stored{key: memo.KeyOf(e.X), number: e.Number, place: len(r.entries)})
 	})
 	if err != nil {
 		return err
 	}
-	r.file, g.replay = file, r
-	g.budget = max(g.budget, len(r.entries))
+	slices.SortFunc(r.entries, func(a, b stored) int { return cmp.Compare(a.number, b.number) })
+	r.waiting = make(map[memo.Key]int, len(r.entries))
+	for i, e := range slices.Backward(r.entries) {
+		r.entries[i].next, r.waiting[e.key] = r.waiting[e.key], i
+	}
+	r.skipTaken()
+	g.replay, g.budget = r, max(g.budget, len(r.entries))
 	return nil
 }
 
-// entryKey stands for a point, and for a noisy objective for one measurement of it.
-func (g *Gate) entryKey(x []float64, number uint64) memo.Key {
-	if g.problem.Noisy {
-		return memo.KeyOf(x).With(number)
+// skipTaken raises the vacant number until no entry has it.
+func (r *replay) skipTaken() {
+	for ; r.below < len(r.entries) && r.entries[r.below].number <= r.vacant; r.below++ {
+		r.vacant = r.entries[r.below].number + 1
 	}
-	return memo.KeyOf(x)
 }
 
-// take removes the first waiting entry of a key, and returns its number.
-func (r *replay) take(key memo.Key) (i int, ok bool) {
-	q, ok := r.waiting[key]
-	if !ok {
-		return 0, false
-	}
-	e := &r.entries[q.first]
-	if e.next == 0 {
-		delete(r.waiting, key)
+// take marks entry i, the first that waits of its point, as counted.
+func (r *replay) take(i int) {
+	e := &r.entries[i]
+	if e.counted = true; e.next == 0 {
+		delete(r.waiting, e.key)
 	} else {
-		r.waiting[key] = queue{e.next, q.last}
+		r.waiting[e.key] = e.next
 	}
-	e.counted = true
-	return q.first, true
 }
 
 // consult answers the job from the journal if it can. It reports whether the
 // job may go ahead, which a new one may not once the stored and the new
 // evaluations together fill the budget.
 func (g *Gate) consult(j *job) bool {
-	r := g.replay
-	key := g.entryKey(j.x, j.number)
-	i, ok := r.adopted[key]
-	if j.free = ok; !ok {
-		i, ok = r.take(key)
+	r, key := g.replay, memo.KeyOf(j.x)
+	if i, ok := r.adopted[key]; ok {
+		j.free = true
+		return g.restore(i, j)
 	}
-	if !ok {
+	room := len(r.entries)+r.fresh < g.budget
+	// A noisy point's later measurement must not stand in for a lost one.
+	if i, ok := r.waiting[key]; ok && (!g.problem.Noisy || i < r.below || !room) {
+		r.take(i)
+		r.reached, j.stored = max(r.reached, i), true
+		return g.restore(i, j)
+	}
+	if !room {
 		r.reached = len(r.entries)
-		if len(r.entries)+r.fresh >= g.budget {
-			return false
-		}
-		r.fresh++
-		return true
+		return false
 	}
-	r.reached, j.stored = max(r.reached, i), true
-	return g.restore(i, j)
+	j.number, r.reached = r.vacant, max(r.reached, r.below)
+	r.fresh++
+	r.vacant++
+	r.skipTaken()
+	return true
 }
 
-// restore makes j the finished job that entry number i records.
+// restore makes j the finished job that entry i records.
 func (g *Gate) restore(i int, j *job) bool {
 	e := &g.replay.entry
-	if err := g.replay.file.Read(i, e); err != nil {
+	if err := g.replay.file.Read(g.replay.entries[i].place, e); err != nil {
 		g.fail(err)
 		return false
 	}

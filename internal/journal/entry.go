@@ -10,8 +10,8 @@ import (
 
 // An Entry is one finished evaluation.
 type Entry struct {
-	// Number is its place in the run that made it, from 0. It tells apart the
-	// measurements of a noisy objective at one point.
+	// Number is its place, from 0, in the order in which evaluations were asked
+	// for. They finish, and are stored, in another.
 	Number uint64
 
 	X                 []float64

@@ -22,11 +22,6 @@ func KeyOf(x []float64) Key {
 	return Key{a, b | 1} // the zero Key marks an empty slot
 }
 
-// With returns the key of the point together with a number.
-func (k Key) With(n uint64) Key {
-	return Key{fold(k.a^n, 0xa0761d6478bd642f), fold(k.b+n, 0xe7037ed1a0b428db) | 1}
-}
-
 func fold(a, b uint64) uint64 {
 	hi, lo := bits.Mul64(a, b)
 	return hi ^ lo
