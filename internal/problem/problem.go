@@ -5,6 +5,7 @@ package problem
 import (
 	"time"
 
+	"github.com/modeseek/modeseek/anneal"
 	"github.com/modeseek/modeseek/internal/input"
 	"github.com/modeseek/modeseek/internal/source"
 	"github.com/modeseek/modeseek/internal/sweep"
@@ -53,6 +54,9 @@ type Problem struct {
 
 	// Search holds the [search] table.
 	Search Search
+
+	// Anneal holds the [anneal] table.
+	Anneal anneal.Options
 
 	// Warnings says what was accepted but looks wrong.
 	Warnings []string

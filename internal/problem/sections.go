@@ -1,11 +1,16 @@
 package problem
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/modeseek/modeseek/internal/asaopt"
+	"github.com/modeseek/modeseek/internal/circuit"
 	"github.com/modeseek/modeseek/internal/fit"
+	"github.com/modeseek/modeseek/internal/input"
 	"github.com/modeseek/modeseek/internal/program"
 	"github.com/modeseek/modeseek/internal/source"
 	"github.com/modeseek/modeseek/internal/tomldoc"
@@ -18,10 +23,11 @@ type opener func(*tomldoc.Value, *source.Env) (source.Source, error)
 var sources = map[string]opener{
 	"fit":     opening(fit.Open),
 	"program": opening(program.Open),
+	"circuit": opening(circuit.Open),
 }
 
 // settingNames are the sections that readSettings reads.
-var settingNames = []string{}
+var settingNames = []string{"anneal"}
 
 func sourceNames() []string { return slices.Sorted(maps.Keys(sources)) }
 
@@ -77,4 +83,30 @@ func (l *loader) prepareSource() (err error) {
 	return nil
 }
 
-func (l *loader) readSettings() error { return nil }
+func (l *loader) readSettings() error {
+	if table := l.document.Get("anneal"); table != nil {
+		var section asaopt.Section
+		err := tomldoc.Decode(table, &section)
+		if err == nil {
+			l.Anneal, err = section.Options(l.Objective.Space)
+		}
+		if err != nil {
+			return l.placed(table.Name, err)
+		}
+	}
+	return nil
+}
+
+// placed gives the file and line to an error that has only a key within a section.
+func (l *loader) placed(section string, err error) error {
+	var bad *input.Error
+	switch {
+	case !errors.As(err, &bad):
+		return l.Error(section, err.Error(), "")
+	case bad.File != "" || bad.Line != 0:
+		return err
+	case bad.Key == "":
+		return l.Error(section, bad.Cause, bad.Fix)
+	}
+	return l.Error(section+"."+strings.TrimPrefix(bad.Key, section+"."), bad.Cause, bad.Fix)
+}
