@@ -47,9 +47,7 @@ func (s *Simulator) readMeasures(words *proc.Tail) ([]float64, error) {
 		failure := &fault.Error{Kind: fault.Broke, Reason: "ngspice did not complete the analysis for " + m.Name, Detail: lastWords(words, "it printed no error")}
 		if measured {
 			failure.Reason = "the measure " + m.Name + " failed"
-			if strings.Contains(failure.Detail, "out of interval") { // the event did not happen with these parts
-				failure.Kind = fault.Declined
-			}
+			failure.Detail += "\ncheck the .meas line, or narrow the ranges to parts with which its event happens"
 		}
 		return nil, failure
 	}
