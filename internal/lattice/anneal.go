@@ -7,18 +7,12 @@ import (
 	"github.com/modeseek/modeseek/internal/asa"
 )
 
-// islandPool is the length of an island's MULTI_MIN list.
-const islandPool = 12
-
 // An island is one ASA instance in one subregion. Several walkers may take its
 // steps side by side (ASA_PARALLEL).
 type island struct {
-	name        string
-	lo, hi      point
-	members     []asa.Point // the cluster, best first
-	evaluations int
-	pool        *asa.Minima
-	descent     int
+	colony
+	name    string
+	members []asa.Point // the cluster, best first
 
 	current point
 	energy  float64
@@ -30,11 +24,11 @@ type island struct {
 
 // newIsland starts from the members of a cluster, given best first.
 func (s *state) newIsland(name string, lo, hi point, members []asa.Point, steps int) *island {
-	s.descents++
 	is := &island{
-		name: name, lo: lo, hi: hi, members: members, pool: asa.NewMinima(islandPool, nil, false), descent: s.descents,
+		colony: s.newColony(8+4*min(s.dim, 10), &s.local), name: name, members: members,
 		current: slices.Clone(members[0].X), energy: members[0].Cost, steps: steps,
 	}
+	is.lo, is.hi = lo, hi
 	for _, m := range members {
 		is.pool.Offer(m.X, m.Cost, 0)
 	}
@@ -78,7 +72,7 @@ func (s *state) anneal(islands []*island) {
 // the Boltzmann test. A third of the points are x + (a − b) for two entries of
 // the MULTI_MIN list, since a step in one part needs a matching step in others.
 func (w *walker) annealStep(is *island) {
-	w.home = is
+	w.home = &is.colony
 	logT := is.cooling.LogT(float64(is.step))
 	generator := asa.NewGenerator(logT)
 	copy(w.p, is.current)
@@ -98,7 +92,7 @@ func (w *walker) annealStep(is *island) {
 // settle takes the island's best point down to where no single part improves it.
 func (w *walker) settle(is *island) {
 	const mostSweeps = 4
-	w.home = is
+	w.home = &is.colony
 	top := is.pool.Points()[0]
 	copy(w.p, top.X)
 	e := top.Cost
@@ -111,5 +105,4 @@ func (w *walker) settle(is *island) {
 			w.visits.rest(w.p, e, w.recorded)
 		}
 	}
-	w.home = nil
 }

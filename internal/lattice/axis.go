@@ -32,8 +32,7 @@ type axis struct {
 	position int     // among all the parameters
 	last     float64 // the number of the largest value
 	positive bool
-	tabled   bool
-	tables   [warps][]float64
+	tables   [warps]*table // nil where values are computed
 }
 
 func newAxes(space *constraints.Space) []axis {
@@ -41,9 +40,9 @@ func newAxes(space *constraints.Space) []axis {
 	axes := make([]axis, len(free))
 	for k, i := range free {
 		p := space.Param(i)
-		axes[k] = axis{
-			param: p, position: i, last: float64(p.Count() - 1), positive: p.Min() > 0,
-			tabled: p.Count() <= min(4096, tableRoom/len(free)),
+		axes[k] = axis{param: p, position: i, last: float64(p.Count() - 1), positive: p.Min() > 0}
+		if p.Count() <= min(4096, tableRoom/len(free)) {
+			axes[k].tabulate()
 		}
 	}
 	return axes
@@ -66,11 +65,15 @@ func (a *axis) plain(w warp) bool { return w == byIndex || w != byValue && !a.po
 
 // at returns value number i on the scale w.
 func (a *axis) at(w warp, i float64) float64 {
-	switch {
-	case a.plain(w):
+	if t := a.tables[w]; t != nil {
+		return t.values[int(i)]
+	}
+	return a.compute(w, i)
+}
+
+func (a *axis) compute(w warp, i float64) float64 {
+	if a.plain(w) {
 		return i
-	case a.tabled:
-		return a.table(w)[int(i)]
 	}
 	return w.of(a.param.Value(int(i)))
 }
@@ -85,23 +88,25 @@ func (w warp) of(v float64) float64 {
 	return v
 }
 
-func (a *axis) table(w warp) []float64 {
-	if a.tables[w] == nil {
-		a.tables[w] = make([]float64, a.param.Count())
-		for i := range a.tables[w] {
-			a.tables[w][i] = w.of(a.param.Value(i))
+func (a *axis) tabulate() {
+	for w := range warps {
+		if !a.plain(w) {
+			values := make([]float64, a.param.Count())
+			for i := range values {
+				values[i] = a.compute(w, float64(i))
+			}
+			a.tables[w] = newTable(values)
 		}
 	}
-	return a.tables[w]
 }
 
 // nearest returns the number of the value nearest to z on the scale w.
 func (a *axis) nearest(w warp, z float64) float64 {
 	switch {
+	case a.tables[w] != nil:
+		return float64(a.tables[w].nearest(z))
 	case a.plain(w):
 		return a.clamp(z)
-	case a.tabled:
-		return float64(nearestIn(a.table(w), z))
 	case w == byLog:
 		z = math.Exp(z)
 	case w == byInverse && z >= 0:
@@ -110,24 +115,6 @@ func (a *axis) nearest(w warp, z float64) float64 {
 		z = -1 / z
 	}
 	return float64(a.param.Index(z))
-}
-
-// nearestIn returns the position of the entry nearest to z in an ascending
-// table of two or more.
-func nearestIn(table []float64, z float64) int {
-	lo := 0
-	for n := len(table) - 1; n > 1; {
-		half, step := n/2, 0
-		if table[lo+half] <= z {
-			step = 1
-		}
-		lo += half & -step
-		n -= half
-	}
-	if table[lo+1]-z < z-table[lo] {
-		return lo + 1
-	}
-	return lo
 }
 
 // exact returns the number of the value v, if the axis has it up to rounding.

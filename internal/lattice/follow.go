@@ -2,18 +2,15 @@ package lattice
 
 import (
 	"math"
-	"slices"
 
 	"github.com/modeseek/modeseek/internal/asa"
-	"github.com/modeseek/modeseek/internal/combo"
 	"github.com/modeseek/modeseek/internal/dense"
 )
 
 const (
-	curvedAxes   = 7  // the most axes of a curved valley
-	straightAxes = 16 // and of a straight one
-	shortlist    = 24 // points evaluated for each model
-	screening    = 24 // points drawn for each of those
+	curvedAxes   = 7   // the most axes of a curved valley
+	straightAxes = 16  // and of a straight one
+	valleyDraws  = 512 // points drawn for one shortlist
 )
 
 // A course says how one coordinate of a valley follows from the earlier ones.
@@ -23,19 +20,13 @@ type course struct {
 	bound   bool // the earlier ones settle it: an equation holds
 }
 
-type candidate struct {
-	p    point
-	key  uint64
-	miss float64
-}
-
 // follow learns the valley in which the good points near one of them lie, and
 // evaluates the new combinations that come closest to its floor. The best
 // combinations are those whose values happen to fall on the floor, and the model
 // tells for nothing how far rounding to the values leads from it.
 func (w *walker) follow(scale warp) {
 	w.parent()
-	points := w.pool.Points()
+	points := w.home.pool.Points()
 	curved := w.dim <= curvedAxes && w.rand.IntN(3) > 0
 	least := 2*termsOf(min(w.dim, straightAxes)-1, curved) + 4
 	if len(points) < least {
@@ -57,50 +48,22 @@ func (w *walker) followAmong(points []asa.Point, n int, scale warp, curved bool)
 		return
 	}
 	courses := make([]course, len(m.axes))
-	tight, draws := 0.05*math.Pow(10, w.rand.Float64()), shortlist/4
+	tight, draws := 0.05*math.Pow(10, w.rand.Float64()), shortlisted/2
 	for j := range courses {
 		c := &courses[j]
 		c.weights, c.scatter = m.regression(termsOf(j, curved))
 		if c.bound = c.scatter < tight; c.bound {
-			draws = shortlist * screening
+			draws = valleyDraws
 		}
 	}
-	// A model whose first choices gain nothing is given up.
-	before := w.gained
-	for i, c := range w.screen(courses, draws) {
-		if w.energy(c.p); i >= shortlist/3 && w.gained == before && w.rand.IntN(8) == 0 {
-			break
-		}
-	}
-}
-
-// screen draws points of the valley and returns the new, feasible ones that
-// miss its floor by least, in that order.
-func (w *walker) screen(courses []course, draws int) []candidate {
-	list := make([]candidate, 0, shortlist+1)
-	bar := math.Inf(1)
+	w.toil(float64(draws) / 128)
+	w.list.reset()
 	for range draws {
-		miss := w.drawAlong(courses, bar)
-		if !(miss < bar) {
-			continue
-		}
-		key := combo.Key(w.p)
-		if _, known := w.memory.get(key); known || slices.ContainsFunc(list, func(c candidate) bool { return c.key == key }) || w.violation(w.p) > 0 {
-			continue
-		}
-		var buffer point
-		if len(list) == shortlist {
-			buffer, list = list[shortlist-1].p[:0], list[:shortlist-1]
-		}
-		at := len(list)
-		for at > 0 && list[at-1].miss > miss {
-			at--
-		}
-		if list = slices.Insert(list, at, candidate{append(buffer, w.p...), key, miss}); len(list) == shortlist {
-			bar = list[shortlist-1].miss
+		if miss := w.drawAlong(courses, w.list.bar); miss < w.list.bar {
+			w.consider(miss)
 		}
 	}
-	return list
+	w.tryShortlist()
 }
 
 // drawAlong sets w.p to a point of the valley, drawing each loose coordinate and

@@ -94,7 +94,7 @@ func (w *walker) tryKin() bool {
 	// very best counts as well.
 	switch e := w.energy(w.p); {
 	case r.kind == 0 || e >= rulesBand:
-	case e <= w.tieBar || rankOf(w.pool.Points(), e) <= len(k.ties):
+	case e <= w.tieBar || rankOf(w.whole.pool.Points(), e) <= len(k.ties):
 		k.failures[r.kind] = math.MinInt / 2
 	default:
 		k.failures[r.kind]++

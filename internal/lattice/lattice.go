@@ -13,7 +13,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/modeseek/modeseek/internal/asa"
 	"github.com/modeseek/modeseek/internal/combo"
 	"github.com/modeseek/modeseek/internal/solver"
 	"github.com/modeseek/modeseek/internal/ties"
@@ -116,13 +115,12 @@ type state struct {
 	looks  int
 
 	// The round under way.
-	pool        *asa.Minima
-	improvedAt  float64 // the effort when its best point last improved
-	draft       point
-	draftEnergy float64
-	cursor      int
-	portfolio   portfolio
-	model       model
+	whole         colony
+	tiesUntil     float64 // the effort up to which a new tie prolongs it
+	cursor        int
+	global, local portfolio // of the whole space, and of the islands
+	model         model
+	network       network
 }
 
 // Search finds the best combinations of an all-discrete space. It halts the run

@@ -48,8 +48,33 @@ func (m *model) gather(axes []axis, points []asa.Point, base point, n int) {
 		m.near = append(m.near, neighbour{sum, &points[i]})
 	}
 	if n < len(points) {
-		slices.SortFunc(m.near, func(a, b neighbour) int { return cmp.Compare(a.distance, b.distance) })
+		selectNearest(m.near, n)
 		m.near = m.near[:n]
+	}
+}
+
+// selectNearest brings the n nearest to the front, by Hoare's selection.
+func selectNearest(all []neighbour, n int) {
+	for lo, hi := 0, len(all)-1; lo < hi; {
+		pivot, i, j := all[n].distance, lo, hi
+		for i <= j {
+			for all[i].distance < pivot {
+				i++
+			}
+			for all[j].distance > pivot {
+				j--
+			}
+			if i <= j {
+				all[i], all[j] = all[j], all[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < n {
+			lo = i
+		}
+		if i > n {
+			hi = j
+		}
 	}
 }
 

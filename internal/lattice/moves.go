@@ -18,7 +18,7 @@ func rankOf(points []asa.Point, e float64) int {
 // parent copies a good point to w.p and w.q and returns its energy. High ranks
 // are favoured.
 func (w *walker) parent() float64 {
-	points := w.pool.Points()
+	points := w.home.pool.Points()
 	u := w.rand.Float64()
 	chosen := points[int(u*u*float64(len(points)))]
 	copy(w.p, chosen.X)
@@ -76,7 +76,7 @@ func (w *walker) shift(p point, points []asa.Point, scale warp, share float64) {
 // differ tries x + (a − b), now and then with a nudge.
 func (w *walker) differ(scale warp) {
 	w.parent()
-	w.shift(w.p, w.pool.Points(), scale, 1)
+	w.shift(w.p, w.home.pool.Points(), scale, 1)
 	if w.rand.IntN(4) == 0 {
 		w.nudge(w.p, w.rand.IntN(w.dim))
 	}
@@ -86,7 +86,7 @@ func (w *walker) differ(scale warp) {
 // converge takes a part of a difference among the very best points, which
 // shrinks with them and so reaches any precision on a long axis.
 func (w *walker) converge() {
-	points := w.pool.Points()
+	points := w.home.pool.Points()
 	points = points[:min(len(points), 4+3*w.dim)]
 	copy(w.p, points[w.rand.IntN(min(len(points), 3))].X)
 	w.shift(w.p, points, byIndex, 0.3+0.7*w.rand.Float64())
@@ -96,7 +96,7 @@ func (w *walker) converge() {
 // cross takes some values from a second good point.
 func (w *walker) cross() {
 	w.parent()
-	points := w.pool.Points()
+	points := w.home.pool.Points()
 	for k, i := range points[w.rand.IntN(len(points))].X {
 		if w.rand.Uint64()&1 == 0 {
 			w.p[k] = i
@@ -155,14 +155,15 @@ func (w *walker) pair() {
 // so the gains of walkers that work side by side add up, and the draft drifts
 // across a plateau.
 func (w *walker) revise(change func(e float64) float64) {
-	if top := w.pool.Points()[0]; top.Cost < w.draftEnergy {
-		w.draft, w.draftEnergy = append(w.draft[:0], top.X...), top.Cost
+	c := w.home
+	if top := c.pool.Points()[0]; top.Cost < c.draftEnergy {
+		c.draft, c.draftEnergy = append(c.draft[:0], top.X...), top.Cost
 	}
-	copy(w.p, w.draft)
-	copy(w.q, w.draft)
+	copy(w.p, c.draft)
+	copy(w.q, c.draft)
 	before := w.energy(w.p)
 	if math.IsInf(before, 1) { // under way, so judge against what it should be
-		before = w.draftEnergy
+		before = c.draftEnergy
 	}
 	after := change(before)
 	if after > before {
@@ -170,17 +171,17 @@ func (w *walker) revise(change func(e float64) float64) {
 	}
 	for k, i := range w.p {
 		if i != w.q[k] {
-			w.draft[k] = i
+			c.draft[k] = i
 		}
 	}
-	w.draftEnergy = min(w.draftEnergy, after)
-	copy(w.q, w.draft)
+	c.draftEnergy = min(c.draftEnergy, after)
+	copy(w.q, c.draft)
 	switch e := w.energy(w.q); {
-	case e <= w.draftEnergy:
-		w.draftEnergy = e
+	case e <= c.draftEnergy:
+		c.draftEnergy = e
 	case e > after && !math.IsInf(e, 1): // the changes clash
-		copy(w.draft, w.p)
-		w.draftEnergy = after
+		copy(c.draft, w.p)
+		c.draftEnergy = after
 	}
 }
 

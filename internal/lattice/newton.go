@@ -17,7 +17,7 @@ const (
 // its minimum. It rounds one coordinate at a time and lets the rest make up for
 // it (Babai's nearest plane), which keeps to the floor of a tilted bowl.
 func (w *walker) newton() {
-	points := w.pool.Points()
+	points := w.home.pool.Points()
 	terms := termsOf(w.dim, true)
 	if w.dim > newtonAxes || len(points) < terms+2 {
 		w.converge()

@@ -2,7 +2,7 @@ package lattice
 
 import "github.com/modeseek/modeseek/internal/rng"
 
-const moveCount = 13
+const moveCount = 14
 
 // moves lists what a walker can do to the pool. Which of them pay differs from
 // one problem to the next, and from the start of a round to its end.
@@ -20,6 +20,7 @@ var moves = [moveCount]func(*walker){
 	func(w *walker) { w.follow(byValue) },
 	func(w *walker) { w.follow(byInverse) },
 	(*walker).newton,
+	(*walker).balance,
 }
 
 const (
@@ -70,11 +71,12 @@ func (p *portfolio) review() {
 
 // move makes one move of the portfolio's choice.
 func (w *walker) move() {
-	i := w.portfolio.choose(w.rand, w.effort)
+	p := w.home.portfolio
+	i := p.choose(w.rand, w.effort)
 	w.spent, w.gained = 0, 0
 	w.toil(freeEffort)
 	moves[i](w)
-	w.portfolio.gain[i] += w.gained
-	w.portfolio.effort[i] += w.spent
-	w.portfolio.calls[i]++
+	p.gain[i] += w.gained
+	p.effort[i] += w.spent
+	p.calls[i]++
 }

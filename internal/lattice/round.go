@@ -23,6 +23,7 @@ const (
 	mostSubregions = 64 // that are reported
 	settleAxes     = 32 // the most parameters for which each island has its own descent
 	dryRounds      = 3
+	islandPatience = 16 // effort for each parameter that an island may spend in vain
 )
 
 // rounds searches with ever larger pools until the budget is spent or nothing
@@ -62,30 +63,29 @@ func (s *state) poolSize() int {
 
 func (s *state) round() {
 	size := s.poolSize()
-	s.pool, s.draftEnergy = asa.NewMinima(size, nil, false), math.Inf(1)
+	s.whole, s.network.refitAt = s.newColony(size, &s.global), 0
+	s.tiesUntil = 2*s.effort + 200*float64(size)
 	clear(s.kin.explored)
-	s.descents++
-	trials := s.whole(min(4*size, s.run.Remaining()/8))
+	trials := s.batches(min(4*size, s.run.Remaining()/8))
 	s.sample(trials)
-	if len(s.pool.Points()) == 0 || !s.going() {
+	if len(s.whole.pool.Points()) == 0 || !s.going() {
 		return
 	}
 	islands := s.steer(s.carve(trials))
 	defer s.report(islands)
-	if s.stop != "" || len(s.pool.Points()) == 0 {
+	if s.stop != "" || len(s.whole.pool.Points()) == 0 {
 		return
 	}
 	if !s.options.NoAnneal {
 		s.anneal(islands)
 	}
-	s.descents++
 	if !s.options.NoFinish {
 		s.finish(islands, size)
 	}
 }
 
-// whole rounds a number of trials up to full batches.
-func (s *state) whole(n int) int { return (max(n, 1) + s.width - 1) / s.width * s.width }
+// batches rounds a number of trials up to full batches.
+func (s *state) batches(n int) int { return (max(n, 1) + s.width - 1) / s.width * s.width }
 
 func (s *state) uniform(r *rng.Stream, p point) point {
 	for k := range p {
@@ -119,7 +119,7 @@ func (s *state) sample(trials int) {
 
 // carve clusters the pool, and returns an island for each of the best clusters.
 func (s *state) carve(trials int) []*island {
-	points := s.pool.Points()
+	points := s.whole.pool.Points()
 	retained := solver.Trials(len(points), s.dim)
 	for i, p := range points {
 		s.unit(retained[i].U, p.X)
@@ -140,7 +140,7 @@ func (s *state) carve(trials int) []*island {
 		for j, at := range c.Members {
 			members[j] = asa.Point{X: slices.Clone(points[at].X), Cost: points[at].Cost}
 		}
-		steps := s.whole(max(trials/len(clusters), min(trials, 64)/2))
+		steps := s.batches(max(trials/len(clusters), min(trials, 64)/2))
 		islands[i] = s.newIsland(c.Name, s.cells(make(point, s.dim), c.Lo), s.cells(make(point, s.dim), c.Hi), members, steps)
 	}
 	return islands
@@ -173,37 +173,4 @@ func (oneCluster) Cluster(points [][]float64) ([][]int, error) {
 		all[i] = i
 	}
 	return [][]int{all}, nil
-}
-
-// finish settles each island, and works on the pool until its best point has
-// long stood and the relatives of every tie are tried.
-func (s *state) finish(islands []*island, size int) {
-	if islands = slices.Clone(islands); s.dim > settleAxes {
-		islands = nil
-	}
-	start := s.effort
-	s.improvedAt = start
-	s.walk(&s.out.Finish, func(w *walker) bool {
-		if len(islands) > 0 {
-			is := islands[0]
-			islands = islands[1:]
-			w.settle(is)
-			return true
-		}
-		stale := s.effort-s.improvedAt > max(float64(20*size+20*s.dim), (s.improvedAt-start)/2)
-		// The relatives of a best point that is about to be beaten are not worth
-		// their cost, unless the budget is nearly gone.
-		late := s.run.Budget > 0 && s.run.Remaining()-s.reserve < s.run.Budget/8
-		ripe := s.recorded-s.bestAt > 100*s.dim
-		switch {
-		case (stale || late || ripe && w.rand.IntN(2) == 0) && w.tryKin():
-		case stale:
-			return false
-		case len(s.kin.ties) > 1 && s.kin.best <= s.tieBar && w.rand.IntN(8) == 0:
-			w.amongTies()
-		default:
-			w.move()
-		}
-		return true
-	})
 }

@@ -18,15 +18,6 @@ type ban struct {
 	kept    []*island
 }
 
-func (is *island) contains(p point) bool {
-	for k, i := range p {
-		if i < is.lo[k] || i > is.hi[k] {
-			return false
-		}
-	}
-	return true
-}
-
 func (s *state) banned(p point) bool {
 	for _, b := range s.bans {
 		if b.dropped.contains(p) && !slices.ContainsFunc(b.kept, func(is *island) bool { return is.contains(p) }) {
@@ -42,7 +33,7 @@ func (s *state) steer(islands []*island) []*island {
 		return islands
 	}
 	survey := search.Survey{
-		Round: s.out.Rounds, Step: 1, Evaluations: s.run.Evaluations(), Budget: s.run.Budget, Retain: len(s.pool.Points()),
+		Round: s.out.Rounds, Step: 1, Evaluations: s.run.Evaluations(), Budget: s.run.Budget, Retain: len(s.whole.pool.Points()),
 	}
 	for _, is := range islands {
 		survey.Clusters = append(survey.Clusters, s.subregion(is))
@@ -82,11 +73,11 @@ func (s *state) steer(islands []*island) []*island {
 	for _, is := range dropped {
 		s.bans = append(s.bans, ban{is, kept})
 	}
-	old := s.pool
-	s.pool = asa.NewMinima(s.poolSize(), nil, false)
+	old := s.whole.pool
+	s.whole.pool = asa.NewMinima(s.poolSize(), nil, false)
 	for _, p := range old.Points() {
 		if !s.banned(p.X) {
-			s.pool.Offer(p.X, p.Cost, 0)
+			s.whole.pool.Offer(p.X, p.Cost, 0)
 		}
 	}
 	return kept

@@ -47,7 +47,8 @@ type walker struct {
 	rand   *rng.Stream
 	trial  []solver.Trial
 	p, q   point   // the point being moved, and the one it started from
-	home   *island // where it anneals or descends, if anywhere
+	home   *colony // what it works on
+	list   shortlist
 	spent  float64 // the effort of the move under way
 	gained float64 // and its worth
 }
@@ -60,7 +61,7 @@ func (s *state) walk(meter *int, step func(*walker) bool) {
 		group.Go(func(env *solver.Env) {
 			env.Meter = meter
 			w := &walker{
-				state: s, env: env, rand: env.Rand, trial: solver.Trials(1, s.dim),
+				state: s, home: &s.whole, env: env, rand: env.Rand, trial: solver.Trials(1, s.dim),
 				p: make(point, s.dim), q: make(point, s.dim),
 			}
 			for s.going() && step(w) {
@@ -125,7 +126,7 @@ func (w *walker) energy(p point) float64 {
 	e, known := w.memory.get(key)
 	if known {
 		w.toil(freeEffort)
-		w.note(p, key, e)
+		w.note(p, key, e, false)
 		return e
 	}
 	if v := w.violation(p); v > 0 {
@@ -145,13 +146,13 @@ func (w *walker) energy(p point) float64 {
 		return math.Inf(1)
 	}
 	w.toil(1)
-	if w.home != nil && t.Paid {
+	if t.Paid {
 		w.home.evaluations++
 	}
 	e = energyOf(t)
 	w.memory.put(key, e)
 	w.record(p, t.Cost)
-	w.gained += w.note(p, key, e)
+	w.gained += w.note(p, key, e, true)
 	return e
 }
 
@@ -168,33 +169,21 @@ func (s *state) record(p point, cost float64) {
 	}
 }
 
-// note offers a point to the pools and returns what it is worth to the round:
-// more the higher it ranks, and nothing if the pool has its cost already.
-func (w *walker) note(p point, key uint64, e float64) (worth float64) {
+// note offers a point to the walker's colony and to the round's, and returns
+// what it is worth to the former.
+func (w *walker) note(p point, key uint64, e float64, fresh bool) (worth float64) {
+	if w.home != &w.whole {
+		w.whole.offer(p, e, w.effort)
+		if !w.home.contains(p) {
+			return 0
+		}
+	}
+	worth = w.home.offer(p, e, w.effort)
 	if e <= w.tieBar {
-		w.visits.reach(key, w.descent())
+		w.visits.reach(key, w.home.descent)
+		if fresh && w.effort < w.tiesUntil {
+			w.home.improvedAt, worth = w.effort, max(worth, 1)
+		}
 	}
-	if w.home != nil {
-		w.home.pool.Offer(p, e, 0)
-	}
-	if !w.pool.Offer(p, e, 0) {
-		return 0
-	}
-	points := w.pool.Points()
-	rank := rankOf(points, e)
-	if rank+1 < len(points) && points[rank+1].Cost == e {
-		return 0
-	}
-	if rank == 0 {
-		w.improvedAt = w.effort
-	}
-	return math.Log(float64(len(points)+1) / float64(rank+1))
-}
-
-// descent returns the number of the descent that the walker is part of.
-func (w *walker) descent() int {
-	if w.home != nil {
-		return w.home.descent
-	}
-	return w.descents
+	return worth
 }

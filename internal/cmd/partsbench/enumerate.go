@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"slices"
 
 	"github.com/modeseek/modeseek/constraints"
@@ -34,7 +35,7 @@ func enumerate(space *constraints.Space, p problem) [][]float64 {
 			if best != nil && cost > limit || slices.ContainsFunc(p.rules, func(r constraints.Rule) bool { return space.Violation(&r, x) > 0 }) {
 				continue
 			}
-			if own := cost + 2e-15*(1+cost); best == nil || own < limit {
+			if own := cost + 2e-15*(1+math.Abs(cost)); best == nil || own < limit {
 				limit = own
 				best = slices.DeleteFunc(best, func(e entry) bool { return e.cost > limit })
 			}
