@@ -3,6 +3,7 @@ package fit
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -126,6 +127,9 @@ func (s *Source) readData() error {
 		}
 	}
 	data, err := s.table.Numbers(used, s.mark)
+	if fault, ok := errors.AsType[*input.Error](err); ok && errors.Is(err, si.ErrAmbiguous) {
+		fault.Fix = `or say what the table uses, with decimal = "," or decimal = "." in [fit]`
+	}
 	if err != nil {
 		return err
 	}

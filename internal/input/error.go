@@ -13,7 +13,11 @@ type Error struct {
 	Key   string // the key, flag or column; may be empty
 	Cause string
 	Fix   string // the likely remedy; may be empty
+	Err   error  // the condition behind it, for errors.Is; may be nil
 }
+
+// Unwrap returns e.Err.
+func (e *Error) Unwrap() error { return e.Err }
 
 // Error returns "file:line: key: cause; fix", without the parts that are missing.
 func (e *Error) Error() string {

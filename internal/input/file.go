@@ -24,7 +24,7 @@ type Text struct {
 }
 
 // ReadText reads and decodes a regular file of at most limit bytes. A larger one is refused
-// without being read. Every error wraps an *Error; errors.Is finds fs.ErrNotExist and ErrTooLarge.
+// without being read. Every error is an *Error; errors.Is finds fs.ErrNotExist and ErrTooLarge.
 func ReadText(path string, limit int64) (Text, error) {
 	raw, err := readRaw(path, limit)
 	if err != nil {
@@ -64,29 +64,21 @@ func readRaw(path string, limit int64) (string, error) {
 	return b.String(), nil
 }
 
-// A fileError is an Error together with the condition behind it.
-type fileError struct {
-	fault  *Error
-	reason error
-}
-
-func (e fileError) Error() string   { return e.fault.Error() }
-func (e fileError) Unwrap() []error { return []error{e.fault, e.reason} }
-
 func tooLarge(path string, limit int64) error {
 	size := fmt.Sprintf("%d bytes", limit)
 	if limit >= MB && limit%MB == 0 {
 		size = fmt.Sprintf("%d MB", limit/MB)
 	}
-	return fileError{&Error{
+	return &Error{
 		File:  path,
 		Cause: "the file is larger than the limit of " + size,
 		Fix:   "check that it is the right file, or make it smaller",
-	}, ErrTooLarge}
+		Err:   ErrTooLarge,
+	}
 }
 
 func unreadable(path string, err error) error {
-	fault := &Error{File: path}
+	fault := &Error{File: path, Err: err}
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		fault.Cause, fault.Fix = "no such file", "check the path"
@@ -102,7 +94,7 @@ func unreadable(path string, err error) error {
 		}
 		fault.Cause = "cannot read the file: " + reason.Error()
 	}
-	return fileError{fault, err}
+	return fault
 }
 
 // siblings lists some of the other names in the folder of path.

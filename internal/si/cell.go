@@ -2,6 +2,7 @@ package si
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 )
 
@@ -16,11 +17,21 @@ const (
 	CommaMark Mark = ','
 )
 
+// spacedThousands matches what follows the first digits of 1 234,5 or 1'234.5.
+var (
+	spacedThousands = regexp.MustCompile(`^([ \x{A0}\x{202F}'’]\d{3})+([.,]\d+)?$`)
+	unspace         = strings.NewReplacer(" ", "", "\u00A0", "", "\u202F", "", "'", "", "’", "", ",", ".")
+)
+
 // ParseCell reads a cell of measured data: a number in a table whose decimal mark is mark, with an
 // optional SI prefix and unit. Fortran's 1.5D3 is read too. Nothing else may follow.
 func ParseCell(s string, mark Mark) (float64, error) {
 	negative, rest := cutSign(s)
 	d, rest, err := cutMarked(rest, mark)
+	if err == nil && len(rest) > 3 && d.plain() && len(d.whole) <= 3 && spacedThousands.MatchString(rest) {
+		// With the thousands marked so, a point or a comma can only be the decimal mark.
+		d, rest, _ = cutDecimal(d.whole + unspace.Replace(rest))
+	}
 	var sfx suffix
 	if err == nil && rest != "" {
 		if !d.hasExp && (rest[0] == 'D' || rest[0] == 'd') {
@@ -94,7 +105,7 @@ func grouped(s string, sep byte) bool {
 // cutMarked is cutDecimal for numbers that may have a decimal comma or thousands marks.
 func cutMarked(s string, mark Mark) (d decimal, rest string, err error) {
 	run, rest := cutRun(s)
-	if strings.IndexByte(run, ',') < 0 && (mark != CommaMark || !grouped(run, '.')) {
+	if strings.IndexByte(run, ',') < 0 && (!grouped(run, '.') || mark != CommaMark && MarkOf(run) != CommaMark) {
 		d, after, ok := cutDecimal(s)
 		if !ok || len(after) > len(rest) {
 			return d, s, errSyntax

@@ -101,7 +101,7 @@ func bestHeader(rows []sampled, wanted map[string]bool) (best layout, ok bool) {
 		l, possible := asHeader(rows[i:], wanted)
 		if !possible && !seenData && !r.comment && r.numbers > 0 {
 			l, possible = asFirstRow(rows[i:])
-			seenData = possible && isNumber(r.first())
+			seenData = isNumber(r.first())
 		}
 		switch {
 		case possible && (!ok || l.score > best.score+margin):
@@ -121,7 +121,9 @@ func asHeader(rows []sampled, wanted map[string]bool) (layout, bool) {
 	h, sep := rows[0], rows[0].after.sep
 	names := h.Cells
 	if sep == spaces {
-		names = attachUnits(names)
+		if names = attachUnits(names); slices.ContainsFunc(names, endsInSeparator) {
+			return layout{}, false
+		}
 	}
 	named, hits := 0, 0
 	for _, name := range names {
@@ -177,6 +179,8 @@ func fit(header []string, rows []sampled, sep byte) float64 {
 		}
 		f := widthFit(header, r.Row)
 		switch {
+		case sep == spaces && f < 1: // any line of text has some number of words
+			f /= 2
 		case r.numbers > 0:
 		case sep == noSeparator:
 			f = 0
@@ -209,6 +213,8 @@ func widthFit(header []string, r Row) float64 {
 	}
 	return 0
 }
+
+func endsInSeparator(word string) bool { return strings.TrimRight(word, ",;|") != word }
 
 // attachUnits joins "t", "(s)" into "t (s)", and drops a leading label such as "Data:".
 func attachUnits(words []string) []string {

@@ -158,20 +158,20 @@ func (r *numberReader) read(row Row, dst [][]float64) error {
 }
 
 func (r *numberReader) number(cell string) (float64, *input.Error) {
-	const mend = "correct it, or remove the row"
 	if cell == "" {
 		return 0, &input.Error{Cause: "the cell is empty", Fix: "fill it in, or remove the row"}
 	}
 	v, err := si.ParseCell(cell, r.mark)
 	switch {
 	case errors.Is(err, si.ErrAmbiguous):
-		return 0, &input.Error{Cause: err.Error()}
+		return 0, &input.Error{Cause: err.Error(), Err: err}
 	case err != nil:
-		return 0, &input.Error{Cause: err.Error(), Fix: mend}
+		return 0, &input.Error{Cause: err.Error(), Fix: "correct it, or remove the row"}
 	case r.doubtPoints && strings.Contains(cell, ".") && si.MarkOf(cell) == si.AnyMark:
 		return 0, &input.Error{
-			Cause: input.Quote(cell) + " is ambiguous: other numbers have a decimal comma, so its point may be a thousands mark",
-			Fix:   "write " + strings.Replace(cell, ".", ",", 1) + " or " + strings.Replace(cell, ".", "", 1),
+			Cause: fmt.Sprintf("%s is ambiguous: other numbers have a decimal comma, so its point may be a thousands mark; write %s or %s",
+				input.Quote(cell), strings.Replace(cell, ".", ",", 1), strings.Replace(cell, ".", "", 1)),
+			Err: si.ErrAmbiguous,
 		}
 	}
 	return v, nil
@@ -196,7 +196,7 @@ func (r *numberReader) checkWidth(row Row) error {
 	if r.body.sep == spaces {
 		return fault("", "name every column, and write numbers without spaces")
 	}
-	for i := range width {
+	for i := width - 1; i >= 0; i-- {
 		if r.SplitNumber(row, i) {
 			return fault(", so "+input.Quote(row.Cell(i)+","+row.Cell(i+1))+" is ambiguous: it may be one number or two",
 				"write numbers with a decimal point and no thousands marks, and name every column")
