@@ -94,7 +94,7 @@ func TestInBrowser(t *testing.T) {
 	// A row, the keyboard and a marker all choose a minimum, which then stands out in every plot.
 	b.do(chromedp.Click(`tr[data-rank="2"]`))
 	b.expect(`ranks("tr.selected, .chart .selected, #map .selected, .progress .selected")`, "2,2,2,2")
-	b.expect(`q("#map .marker").map((e) => getComputedStyle(e).fill == "`+orange+`")`, "false,false,false,true")
+	b.expect(`q("#map .marker[data-rank]").map((e) => getComputedStyle(e).fill == "`+orange+`")`, "false,false,false,true")
 	b.expect(`getComputedStyle(q(".chart .selected")[0]).stroke`, orange)
 	b.expect(`q(".holding b").map((e) => e.textContent)`, "B")
 	b.do(chromedp.KeyEvent(kb.ArrowDown))
