@@ -250,7 +250,7 @@ func (c *chain) cool(accepted bool) {
 		c.coolParameters()
 	}
 	if accepted || step && c.Scheme != ASA {
-		c.cost.at(c.cost.index + 1)
+		c.cost.advance()
 	}
 }
 

@@ -75,7 +75,7 @@ type Cooling struct {
 	// lowers them again while it falls. It has the role of ASA_FUZZY.
 	Adaptive bool `toml:"adaptive,omitempty"`
 
-	// Factor is the c of the [Geometric] schedule, 0.99 by default.
+	// Factor is the c of the [Geometric] schedule. The default is 1 − 0.01/D.
 	Factor float64 `toml:"factor,omitempty"`
 }
 

@@ -159,6 +159,23 @@ func (h *costHeat) at(k float64) {
 	h.t = math.Exp(h.log)
 }
 
+// advance adds 1 to the annealing time. Late in an exponential schedule T changes
+// so little that short series for (1 + 1/k)^(Q/D) and for exp do in place of a
+// logarithm and two exponentials. What they leave out is below 1e-10 a step.
+func (h *costHeat) advance() {
+	if h.law == Exponential && h.index >= 128 && h.Exponent <= 1 {
+		e, x := h.Exponent, 1/h.index
+		fall := (h.LogT0 - h.log) * e * x * (1 + (e-1)*x*(1./2+(e-2)*x*(1./6+(e-3)*x*(1./24))))
+		if fall < 0.02 && h.log-fall > h.floor {
+			h.index++
+			h.log -= fall
+			h.t *= 1 - fall*(1-fall*(1./2-fall*(1./6-fall*(1./24))))
+			return
+		}
+	}
+	h.at(h.index + 1)
+}
+
 // restart gives the schedule a new T0, and puts it at the temperature exp(logT)
 // or at T0, whichever is lower.
 func (h *costHeat) restart(logT0, logT float64) {

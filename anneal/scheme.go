@@ -113,7 +113,7 @@ func (o Options) withDefaults(dim int) Options {
 	fill(&o.Cooling.Ratio, defaultRatio)
 	fill(&o.Cooling.Steps, defaultSteps)
 	fill(&o.Cooling.Quench, r.quench)
-	fill(&o.Cooling.Factor, 0.99)
+	fill(&o.Cooling.Factor, 1-0.01/float64(dim))
 	fill(&o.Cooling.Temperature, startingTemperature(o.Generator, o.Cooling, dim))
 
 	fill(&o.Acceptance.Rule, Metropolis)
@@ -163,7 +163,7 @@ func startingTemperature(g Generator, c Cooling, dim int) float64 {
 		return 1
 	}
 	d := float64(dim)
-	widest, late := 1/math.Sqrt(d), 1e-3/math.Sqrt(d)
+	widest, late := 10/math.Sqrt(d), 1e-3/math.Sqrt(d)
 	if g == NormalSteps { // its temperature is the square of the width
 		widest, late = 1/d, 0.02/(d*d*d)
 	}

@@ -16,6 +16,9 @@ import (
 // hottest caps ln T. The distribution is uniform to within 1e-13 by then.
 const hottest = 30
 
+// tries bounds the draws for one step. Each succeeds at least half the time.
+const tries = 64
+
 // A Generator is the generating distribution at one temperature. Its steps lie
 // in [−1, 1], with the density 1 / (2·(|y|+T)·ln(1+1/T)) of equation 14: every
 // scale between T and 1 is about equally likely. Coordinates that share a
@@ -53,7 +56,7 @@ func (g Generator) Draw(r *rng.Stream, x, lo, hi float64) float64 {
 		return lo
 	}
 	x = min(max(x, lo), hi)
-	for range 64 {
+	for range tries {
 		if y := x + g.Step(r.Float64())*(hi-lo); y >= lo && y <= hi {
 			return y
 		}

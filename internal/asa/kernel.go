@@ -83,7 +83,6 @@ func coolGo(logT, exponent, rate, logT0, floor []float64) {
 func stepsGo(dst, logT, t, top []float64, random []uint64) {
 	for i := range dst {
 		v := float64(int32(random[i/2]>>(i%2*32))) * 0x1p-31
-		size := exp(math.FMA(math.Abs(v), top[i]-logT[i], logT[i])) - t[i]
-		dst[i] = math.Copysign(size, v)
+		dst[i] = math.Copysign(exp(math.FMA(math.Abs(v), top[i]-logT[i], logT[i]))-t[i], v)
 	}
 }

@@ -43,6 +43,10 @@ func Accept(r *rng.Stream, rise, t float64) bool {
 	if rise <= 0 {
 		return true
 	}
-	// No uniform float64 but 0 lies below exp(−37), so most tests need no exponential.
-	return rise < 37*t && r.Float64() < math.Exp(-rise/t)
+	if !(rise < 37*t) { // no uniform float64 but 0 lies below exp(−37)
+		return false
+	}
+	// 1 − x ≤ exp(−x) ≤ 1/(1 + x + x²/2) settles most tests without an exponential.
+	u, x := r.Float64(), rise/t
+	return u < 1-x || u*(1+x+x*x/2) < 1 && u < math.Exp(-x)
 }
