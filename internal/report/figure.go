@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/modeseek/modeseek/internal/plot"
+	"github.com/modeseek/modeseek/internal/si"
 )
 
 const (
@@ -208,7 +209,7 @@ func (v *view) stages() []stageShare {
 	for i, s := range v.Stages[:min(len(v.Stages), 12)] {
 		if s.Evaluations > 0 {
 			width := 100 * float64(s.Evaluations) / float64(total)
-			shares = append(shares, stageShare{plot.Clip(s.Name, 40), thousands(s.Evaluations), i % clusterTones, start, width})
+			shares = append(shares, stageShare{plot.Clip(s.Name, 40), si.Count(s.Evaluations), i % clusterTones, start, width})
 			start += width
 		}
 	}

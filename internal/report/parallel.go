@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/modeseek/modeseek/internal/plot"
+	"github.com/modeseek/modeseek/internal/si"
 )
 
 // parallelPoints bounds the samples in parallel coordinates, times the number of axes.
@@ -70,7 +71,7 @@ func (v *view) parallel() figure {
 	f := figure{SVG: markup(c), Wide: true, Caption: "Each line is one point, crossing every parameter's axis at its value."}
 	f.Legend = v.mapLegend(legendKey{Shape: "line", Class: "strand"}, legendKey{Shape: "line", Class: "thread"})
 	if free := len(v.Space.Free()); free > len(v.axes) {
-		f.Caption += fmt.Sprintf(" The first %d of %s free parameters are shown.", len(v.axes), thousands(free))
+		f.Caption += fmt.Sprintf(" The first %d of %s free parameters are shown.", len(v.axes), si.Count(free))
 	}
 	return f
 }

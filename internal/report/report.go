@@ -14,6 +14,7 @@ import (
 	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/hybrid"
 	"github.com/modeseek/modeseek/internal/plot"
+	"github.com/modeseek/modeseek/internal/si"
 	"github.com/modeseek/modeseek/objective"
 )
 
@@ -32,6 +33,9 @@ type Run struct {
 	Samples    *Recorder
 	Subregions []hybrid.Subregion
 	Stages     []Stage
+
+	// Value writes a parameter's value for the table. If it is nil, values get SI prefixes and all their digits.
+	Value func(p constraints.Param, v float64) string
 
 	Relations []string // such as "Rg·Ci = 0.1"
 	Notes     []string
@@ -130,6 +134,9 @@ type view struct {
 func newView(run Run) *view {
 	v := &view{Run: run, axes: axesOf(run.Space)}
 	v.Subregions = v.Subregions[:min(len(v.Subregions), mostSubregions)]
+	if v.Value == nil {
+		v.Value = func(_ constraints.Param, x float64) string { return si.Format(x) }
+	}
 	v.table = v.buildTable()
 	v.minima = run.Result.Minima[:len(v.table.Rows)]
 	if run.Samples != nil {
@@ -180,13 +187,13 @@ func (v *view) tiles() []tile {
 			global++
 		}
 	}
-	tiles := []tile{{thousands(global), "global " + v.extrema(global)}}
+	tiles := []tile{{si.Count(global), "global " + v.extrema(global)}}
 	if len(res.Minima) > 0 {
 		tiles = append(tiles, tile{v.costText(res.Minima[0].Cost), v.word("lowest cost", "highest value")})
 	}
-	tiles = append(tiles, tile{thousands(res.Evaluations), "evaluations"})
+	tiles = append(tiles, tile{si.Count(res.Evaluations), "evaluations"})
 	if res.Invalid > 0 {
-		tiles = append(tiles, tile{thousands(res.Invalid), "invalid"})
+		tiles = append(tiles, tile{si.Count(res.Invalid), "invalid"})
 	}
 	if res.Complete {
 		return append(tiles, tile{"complete", "every combination tried"})
@@ -200,22 +207,14 @@ func clipAll(texts []string, most, length int) []string {
 		out = append(out, plot.Clip(t, length))
 	}
 	if len(texts) > most {
-		out = append(out, "and "+thousands(len(texts)-most)+" more")
+		out = append(out, "and "+si.Count(len(texts)-most)+" more")
 	}
 	return out
-}
-
-func thousands(n int) string {
-	s := strconv.Itoa(n)
-	for i := len(s) - 3; i > 0; i -= 3 {
-		s = s[:i] + "," + s[i:]
-	}
-	return s
 }
 
 func counted(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return thousands(n) + " " + noun
+	return si.Count(n) + " " + noun
 }

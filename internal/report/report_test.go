@@ -10,6 +10,7 @@ import (
 	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/hybrid"
 	"github.com/modeseek/modeseek/internal/plot"
+	"github.com/modeseek/modeseek/internal/si"
 	"github.com/modeseek/modeseek/objective"
 )
 
@@ -136,7 +137,7 @@ func TestEvaluationsForContoursAreStated(t *testing.T) {
 			return wells(x)
 		},
 	}
-	if page := write(t, run); calls == 0 || !strings.Contains(page, "took "+thousands(calls)+" evaluations") {
+	if page := write(t, run); calls == 0 || !strings.Contains(page, "took "+si.Count(calls)+" evaluations") {
 		t.Errorf("the page does not state its %d evaluations", calls)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/internal/plot"
 	"github.com/modeseek/modeseek/internal/si"
 	"github.com/modeseek/modeseek/objective"
@@ -75,10 +74,10 @@ func (v *view) buildTable() minimaTable {
 		t.Rows = append(t.Rows, row)
 	}
 	if len(t.Rows) < len(all) {
-		t.Omitted = fmt.Sprintf("The best %d of %s are shown. ", len(t.Rows), thousands(len(all)))
+		t.Omitted = fmt.Sprintf("The best %d of %s are shown. ", len(t.Rows), si.Count(len(all)))
 	}
 	if n := v.Space.Len(); n > mostParameters {
-		t.Omitted += fmt.Sprintf("The first %d of %s parameters are shown. ", mostParameters, thousands(n))
+		t.Omitted += fmt.Sprintf("The first %d of %s parameters are shown. ", mostParameters, si.Count(n))
 	}
 	if t.Omitted != "" {
 		t.Omitted += "--json and --csv give them all."
@@ -91,7 +90,7 @@ func (v *view) tableColumns() []tableColumn {
 	for k := range min(v.Space.Len(), mostParameters) {
 		p := v.Space.Param(k)
 		columns = append(columns, tableColumn{p.Name(), func(_ int, m *objective.Minimum) tableCell {
-			return newCell(valueText(p, m.X[k]), m.X[k])
+			return newCell(v.Value(p, m.X[k]), m.X[k])
 		}})
 	}
 	columns = append(columns, tableColumn{v.word("cost", "value"), func(_ int, m *objective.Minimum) tableCell {
@@ -118,24 +117,9 @@ func (v *view) tableColumns() []tableColumn {
 	} {
 		if slices.ContainsFunc(v.Result.Minima, func(m objective.Minimum) bool { return c.count(m) > 0 }) {
 			columns = append(columns, tableColumn{c.title, func(_ int, m *objective.Minimum) tableCell {
-				return newCell(thousands(c.count(*m)), float64(c.count(*m)))
+				return newCell(si.Count(c.count(*m)), float64(c.count(*m)))
 			}})
 		}
 	}
 	return columns
-}
-
-// valueText writes a discrete value exactly and a real one to seven digits, with an SI prefix where
-// the parameter spans decades.
-func valueText(p constraints.Param, x float64) string {
-	size := math.Abs(x)
-	switch prefixed := isLogarithmic(p) || p.Count() > 0 && p.String() != "integer" && (size >= 1e3 || size < 1e-3); {
-	case prefixed && p.Count() > 0:
-		return si.Format(x)
-	case prefixed:
-		return si.FormatDigits(x, 7)
-	case p.Count() > 0:
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'g', 7, 64)
 }

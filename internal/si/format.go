@@ -16,6 +16,15 @@ func FormatDigits(v float64, digits int) string { return format(v, max(digits, 1
 // FormatSPICE is Format for a netlist, where mega is Meg. It writes ASCII only.
 func FormatSPICE(v float64) string { return format(v, -1, "Meg") }
 
+// Count writes a whole number with commas between the thousands.
+func Count(n int) string {
+	s := strconv.Itoa(n)
+	for i := len(s) - 3; i > 0 && s[i-1] != '-'; i -= 3 {
+		s = s[:i] + "," + s[i:]
+	}
+	return s
+}
+
 func format(v float64, decimals int, mega string) string {
 	if v == 0 {
 		return "0"

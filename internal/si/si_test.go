@@ -108,7 +108,7 @@ func TestFormat(t *testing.T) {
 			t.Errorf("Format(%g) = %s, want %s", v, got, want)
 		}
 	}
-	if got := FormatSPICE(2.2e6) + " " + FormatDigits(999999.9, 4) + " " + FormatDigits(1234.5678, 3); got != "2.2Meg 1M 1.23k" {
+	if got := FormatSPICE(2.2e6) + " " + FormatDigits(999999.9, 4) + " " + FormatDigits(1234.5678, 3) + " " + Count(-123456); got != "2.2Meg 1M 1.23k -123,456" {
 		t.Error(got)
 	}
 }
