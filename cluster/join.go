@@ -7,9 +7,9 @@ import (
 	"github.com/modeseek/modeseek/internal/dense"
 )
 
-// witnesses is the most points on each side of a pass by which it is judged.
-// Looking only nearby lets a cluster bend.
-const witnesses = 96
+// A pass is judged by the points nearest to it on each side, which lets a
+// cluster bend: by a few for an empty gap, and by more for a thin stretch.
+const fewWitnesses, manyWitnesses = 32, 96
 
 // A joiner unites the hills that no real valley divides. Chance alone gives a
 // sample many small peaks, and they must not count as modes.
@@ -56,25 +56,39 @@ func (j *joiner) join(label []int) []int {
 // divided reports whether a valley lies between two groups. It judges along the
 // line between their means, where the number of dimensions no longer matters.
 func (j *joiner) divided(p pass, a, b []int) bool {
-	if d := j.distances(p.a)[p.b]; min(len(a), len(b)) < neighbours && d <= min(j.radius(p.a, neighbours), j.radius(p.b, neighbours)) && min(j.radius(p.a, reach-1), j.radius(p.b, reach-1))*stride >= d {
+	if min(len(a), len(b)) < neighbours && j.touching(p) {
 		return false
 	}
-	j.sideA, j.sideB = j.closest(j.sideA, a, p.a), j.closest(j.sideB, b, p.b)
-	a, b = j.sideA, j.sideB
-	j.mean(j.meanA, a)
-	j.mean(j.meanB, b)
-	j.line = j.project(j.line[:0], a, j.meanA, j.meanB, 1)
-	j.line = j.project(j.line, b, j.meanB, j.meanA, -1)
-	if j.isolated(j.line[:len(a)], j.line[len(a):]) {
+	lineA, lineB := j.across(p, a, b, manyWitnesses)
+	if j.isolated(lineA, lineB) {
 		return true
 	}
 	slices.Sort(j.line)
-	_, evidence := deepestValley(j.line, len(a)/2, len(a)+(len(b)-1)/2)
-	return evidence*j.sensitivity > significant
+	if _, evidence := deepestValley(j.line, len(lineA)/2, len(lineA)+(len(lineB)-1)/2); evidence*j.sensitivity > significant(j.n) {
+		return true
+	}
+	return min(len(a), len(b)) > fewWitnesses && j.isolated(j.across(p, a, b, fewWitnesses))
 }
 
-// closest sets dst to the members that are nearest to the given one.
-func (j *joiner) closest(dst, members []int, to int) []int {
+// across places so many witnesses from each group on the line between their
+// means. The two results make up j.line.
+func (j *joiner) across(p pass, a, b []int, witnesses int) (lineA, lineB []float64) {
+	j.sideA, j.sideB = j.closest(j.sideA, a, p.a, witnesses), j.closest(j.sideB, b, p.b, witnesses)
+	j.mean(j.meanA, j.sideA)
+	j.mean(j.meanB, j.sideB)
+	j.line = j.project(j.line[:0], j.sideA, j.meanA, j.meanB, 1)
+	j.line = j.project(j.line, j.sideB, j.meanB, j.meanA, -1)
+	return j.line[:len(j.sideA)], j.line[len(j.sideA):]
+}
+
+// touching reports whether the ends of a pass are hardly further apart than each is from its neighbours.
+func (j *joiner) touching(p pass) bool {
+	d := j.distances(p.a)[p.b]
+	return d <= min(j.radius(p.a, neighbours), j.radius(p.b, neighbours)) && d <= stride*min(j.radius(p.a, reach-1), j.radius(p.b, reach-1))
+}
+
+// closest sets dst to so many members, those nearest to the given one.
+func (j *joiner) closest(dst, members []int, to, witnesses int) []int {
 	if dst = dst[:0]; len(members) <= witnesses {
 		return append(dst, members...)
 	}

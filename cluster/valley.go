@@ -2,8 +2,13 @@ package cluster
 
 import "math"
 
-// significant is the log likelihood ratio at which a valley is believed.
-const significant = 5.5
+// depth is how many times thinner than its sides a valley is at least. A bend
+// in an even band of points shows as a shallower one.
+const depth = 4
+
+// significant returns the log likelihood ratio at which a valley among n points
+// is believed. The more points, the more places where chance could open one.
+func significant(n int) float64 { return 2.5 + math.Log(float64(n)) }
 
 // deepestValley looks among sorted values, from position lo to position hi, for
 // the stretch that is most surely thinner than both its sides. It returns the
@@ -41,10 +46,10 @@ func widest(sorted []float64, lo, hi, gaps int) int {
 }
 
 // thinner returns the log likelihood ratio for m gaps in a width having a lower
-// Poisson rate than n gaps in the length beside it, or 0 if they do not.
+// Poisson rate than n gaps in the length beside it, or 0 if they make no valley.
 func thinner(m int, width float64, n int, length float64) float64 {
 	a, b := float64(m), float64(n)
-	if n < 3 || !(a*length < b*width) {
+	if n < 4 || !(depth*a*length < b*width) {
 		return 0
 	}
 	rate := (a + b) / (width + length)
@@ -55,7 +60,7 @@ func thinner(m int, width float64, n int, length float64) float64 {
 func scatterBetweenValleys(sorted []float64) float64 {
 	const margin = 3
 	cut, evidence := deepestValley(sorted, margin, len(sorted)-1-margin)
-	if evidence < significant {
+	if evidence < significant(len(sorted)) {
 		return scatter(sorted)
 	}
 	return scatterBetweenValleys(sorted[:cut]) + scatterBetweenValleys(sorted[cut:])

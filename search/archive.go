@@ -47,11 +47,11 @@ func (a *archive) add(b *branch, finished bool) {
 		return
 	}
 	// Beside finished work, the start of another round is no news.
-	if !finished && a.finished && e.precision == 0 && e.Cost > a.standing().best {
+	if !finished && a.finished && e.precision == 0 && e.Cost > a.lowest().Cost {
 		return
 	}
 	a.finished = a.finished || finished
-	if len(a.kept) < mostMinima || e.Cost < a.standing().best {
+	if len(a.kept) < mostMinima || e.Cost < a.lowest().Cost {
 		a.kept = append(a.kept, e)
 	}
 }
@@ -107,6 +107,14 @@ func (a *archive) oneBasin(p, q *entry, b box) bool {
 	return true
 }
 
+// lowest returns the best minimum, whose cost is +Inf if there is none.
+func (a *archive) lowest() entry {
+	if len(a.kept) == 0 {
+		return entry{point: point{Trial: solver.Trial{Cost: math.Inf(1)}}}
+	}
+	return slices.MinFunc(a.kept, func(p, q entry) int { return cmp.Compare(p.Cost, q.Cost) })
+}
+
 // A standing sums up the global minima known.
 type standing struct {
 	best, precision float64
@@ -114,17 +122,18 @@ type standing struct {
 }
 
 func (a *archive) standing() standing {
-	s := standing{best: math.Inf(1)}
-	for _, e := range a.kept {
-		if e.Cost < s.best {
-			s.best, s.precision = e.Cost, e.precision
-		}
+	lowest := a.lowest()
+	s := standing{best: lowest.Cost, precision: lowest.precision}
+	if len(a.kept) > 0 {
+		s.precision += a.Tolerance + solver.Rounding(s.best)
 	}
-	s.precision += a.Tolerance + solver.Rounding(s.best)
 	for _, e := range a.kept {
 		if e.Cost-e.precision <= s.best+s.precision {
 			s.global++
 		}
+	}
+	if tied, _ := a.ties.best(); len(tied) > 0 {
+		s.global = len(tied)
 	}
 	return s
 }

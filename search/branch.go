@@ -97,13 +97,16 @@ func (w *stepwise) explore(b *branch, trials, retain int) ([]*branch, error) {
 		Margin:    w.options.Margin,
 		Spacing:   carve.Spacing(b.lo, b.hi, trials),
 	})
+	_, tieLimit := w.ties.best()
 	children := make([]*branch, len(clusters))
 	for i, c := range clusters {
 		child := &branch{box: box{c.Lo, c.Hi}, name: c.Name, parent: b.name, alone: len(clusters) == 1, favoured: b.favoured && i == 0}
 		for _, m := range c.Members {
 			child.points = append(child.points, points[m])
 		}
-		w.assess(child, b, points, whole)
+		// Another combination as good as the best is progress too: it may lead along a valley.
+		tied := slices.ContainsFunc(child.points, func(p point) bool { return p.found > before && p.Cost <= tieLimit })
+		w.assess(child, b, points, whole, tied)
 		w.record(child)
 		children[i] = child
 	}
@@ -112,7 +115,7 @@ func (w *stepwise) explore(b *branch, trials, retain int) ([]*branch, error) {
 
 // assess judges how far a new cluster has come. It was found among the retained
 // points of its parent, which was tried whole or sampled.
-func (w *stepwise) assess(b, parent *branch, retained []point, whole bool) {
+func (w *stepwise) assess(b, parent *branch, retained []point, whole, tied bool) {
 	first, last := retained[0], retained[len(retained)-1]
 	if b.span = last.Cost - first.Cost; len(retained) == 1 || !first.feasible() {
 		b.span = math.Inf(1)
@@ -129,7 +132,7 @@ func (w *stepwise) assess(b, parent *branch, retained []point, whole bool) {
 	if b.span == 0 && parent.precision <= roundedAway*b.scale {
 		b.precision = parent.precision
 	}
-	improved := comparePoints(b.points[0], parent.points[0]) < 0
+	improved := tied || comparePoints(b.points[0], parent.points[0]) < 0
 	if !improved {
 		b.tighten(parent.box, b.points[0].U, contraction, w.Counts)
 	}

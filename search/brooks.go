@@ -20,14 +20,16 @@ const (
 
 // spend repeats pass, which is told how many evaluations are still to make,
 // until there are n. Trials that are infeasible or known do not count. A space
-// of no more than n points is tried whole instead.
+// of no more than n points is tried whole instead, and so is one that the draws
+// have all but used up.
 func (s *sampler) spend(n int, pass func(left int, kept *retained)) []point {
 	kept := &retained{limit: 1}
-	if size := s.Space.Size(); size > 0 && size <= float64(n) {
-		s.cover(wholeSpace(s.Dim), n, kept)
-	}
-	for !s.over && s.Evaluations() < n {
-		pass(min(n-s.Evaluations(), s.left()), kept)
+	for size := s.Space.Size(); !s.over && s.Evaluations() < n; {
+		if size > 0 && (size <= float64(n) || 3*size <= float64(s.proposed)) {
+			s.cover(wholeSpace(s.Dim), int(size), kept)
+		} else {
+			pass(min(n-s.Evaluations(), s.left()), kept)
+		}
 	}
 	s.end(objective.StopConverged, fmt.Sprintf("all %d trials were made", n))
 	return kept.best()

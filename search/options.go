@@ -127,9 +127,9 @@ type Creep struct {
 }
 
 // TrialCount returns Becker and Lago's number of trials, m·log(1−S)/log(1−P)
-// rounded up, for the confidence S, the share P and m retained points. So many
-// trials put m points in a part of the space of relative size P with a
-// probability of at least S.
+// rounded up, for the confidence S, the share P and m retained points. It is meant
+// to put m points in a part of the space of relative size P with a probability of
+// at least S, and does so for S from 0.85 and P up to a half.
 func TrialCount(confidence, share float64, retain int) (int, error) {
 	switch {
 	case !(confidence > 0 && confidence < 1):

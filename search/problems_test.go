@@ -9,25 +9,12 @@ import (
 	"testing"
 
 	"github.com/modeseek/modeseek/constraints"
+	"github.com/modeseek/modeseek/internal/solvertest"
 	"github.com/modeseek/modeseek/objective"
 	"github.com/modeseek/modeseek/search"
 )
 
-func space(params ...constraints.Param) *constraints.Space {
-	s, err := constraints.NewSpace(params...)
-	if err != nil {
-		panic(err)
-	}
-	return s
-}
-
-func cube(dim int, lo, hi float64) *constraints.Space {
-	params := make([]constraints.Param, dim)
-	for i := range params {
-		params[i] = constraints.Real(fmt.Sprint("x", i), lo, hi)
-	}
-	return space(params...)
-}
+var space, cube, bowl = solvertest.Space, solvertest.Cube, solvertest.Bowl
 
 // decades returns the first n values of 1, 2, … 9, 10, 20, … times 10^exponent.
 func decades(exponent, n int) []float64 {
@@ -39,13 +26,6 @@ func decades(exponent, n int) []float64 {
 }
 
 func square(v float64) float64 { return v * v }
-
-func bowl(x []float64) (sum float64) {
-	for _, v := range x {
-		sum += square(v - 1)
-	}
-	return sum
-}
 
 func fourWells(x []float64) float64 { return square(math.Abs(x[0])-5) + square(math.Abs(x[1])-5) }
 

@@ -38,10 +38,11 @@ func comparePoints(a, b point) int { return carve.Compare(&a.Trial, &b.Trial) }
 // when the search is over, which for a noisy objective is before the run is.
 type sampler struct {
 	*solver.Env
-	batch   []solver.Trial
-	reserve int
-	misses  int // draws in a row that found no feasible point
-	ties    *ties
+	batch    []solver.Trial
+	reserve  int
+	misses   int // draws in a row that found no feasible point
+	proposed int // trials made, paid for or not
+	ties     tieList
 
 	over   bool
 	stop   objective.Stop // set if the search ended for a reason of its own
@@ -50,7 +51,7 @@ type sampler struct {
 
 func newSampler(env *solver.Env) *sampler {
 	size := min(max(batchValues/env.Dim, 16), mostBatch)
-	return &sampler{Env: env, batch: solver.Trials(size, env.Dim), reserve: noisy.Reserve(env), ties: newTies(env)}
+	return &sampler{Env: env, batch: solver.Trials(size, env.Dim), reserve: noisy.Reserve(env), ties: newTieList(env)}
 }
 
 // end ends the search, unless it is over already.
@@ -87,6 +88,7 @@ func (s *sampler) try(n int, kept *retained, propose func(u []float64, i int)) {
 		}
 		found := s.Evaluations()
 		batch = s.ask(batch)
+		s.proposed += len(batch)
 		for i := range batch {
 			t := &batch[i]
 			if t.Paid {

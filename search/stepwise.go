@@ -138,6 +138,10 @@ func (w *stepwise) advance(live []*branch, plan Step) (next []*branch, err error
 		if b.favoured {
 			trials *= favour
 		}
+		// A discrete subregion that is nearly small enough is worth trying whole.
+		if size := b.combinations(w.Counts); w.step > 1 && len(w.options.Steps) == 0 && size <= min(4*float64(trials), float64(w.left()/2)) {
+			trials = max(trials, int(size))
+		}
 		added := w.extra / (len(live) - i)
 		w.extra -= added
 		var children []*branch

@@ -6,51 +6,52 @@ import (
 
 	"github.com/modeseek/modeseek/internal/memo"
 	"github.com/modeseek/modeseek/internal/solver"
+	"github.com/modeseek/modeseek/internal/ties"
 	"github.com/modeseek/modeseek/objective"
 )
 
-// ties keeps the combinations of a discrete space that are as good as the best.
-// Each is a minimum of its own, whichever cluster it fell in.
-type ties struct {
-	env    *solver.Env
-	best   float64
-	points []objective.Minimum
+// A tieList keeps the combinations of a discrete space that are as good as the
+// best. Each is a minimum of its own, whichever cluster it fell in. Where costs
+// cannot tie exactly it keeps nothing.
+type tieList struct {
+	env  *solver.Env
+	list *ties.List
 }
 
-// newTies returns nil, which keeps nothing, unless costs can tie exactly.
-func newTies(env *solver.Env) *ties {
+func newTieList(env *solver.Env) tieList {
 	if env.Space.Size() == 0 || env.Noisy {
-		return nil
+		return tieList{}
 	}
-	return &ties{env: env, best: math.Inf(1)}
+	return tieList{env, ties.NewList(env.Space, env.Tolerance)}
 }
 
-func (t *ties) bar() float64 { return t.best + t.env.Tolerance + solver.Rounding(t.best) }
+func (t tieList) offer(trial *solver.Trial, found int) {
+	if t.list != nil && trial.Cost <= t.list.Bar() {
+		t.list.Add(t.env.Point(trial.U), trial.Cost, found)
+	}
+}
 
-func (t *ties) offer(trial *solver.Trial, found int) {
-	if t == nil || math.IsInf(trial.Cost, 1) || trial.Cost > t.bar() {
-		return
+// best returns the tied combinations, and the highest cost that counts as a tie.
+func (t tieList) best() (tied []objective.Minimum, limit float64) {
+	if t.list == nil {
+		return nil, math.Inf(-1)
 	}
-	if trial.Cost < t.best {
-		t.best = trial.Cost
-		t.points = slices.DeleteFunc(t.points, func(m objective.Minimum) bool { return m.Cost > t.bar() })
-	}
-	if len(t.points) < mostMinima {
-		t.points = append(t.points, objective.Minimum{X: t.env.Point(trial.U), Cost: trial.Cost, Global: true, Found: found})
-	}
+	return t.list.Ties()
 }
 
 // join adds the tied combinations that the minima lack.
-func (t *ties) join(minima []objective.Minimum) []objective.Minimum {
-	if t == nil {
+func (t tieList) join(minima []objective.Minimum) []objective.Minimum {
+	tied, limit := t.best()
+	if len(tied) == 0 {
 		return minima
 	}
 	listed := make(map[memo.Key]bool)
 	for i, m := range minima {
-		listed[memo.KeyOf(m.X)], minima[i].Global = true, m.Cost <= t.bar()
+		listed[memo.KeyOf(m.X)], minima[i].Global = true, m.Cost <= limit
 	}
-	for _, m := range t.points {
+	for _, m := range tied {
 		if key := memo.KeyOf(m.X); !listed[key] {
+			m.X, m.Global = slices.Clone(m.X), true
 			listed[key], minima = true, append(minima, m)
 		}
 	}

@@ -171,10 +171,13 @@ func finish(m *meter, paths []*path, width float64) []objective.Minimum {
 	}
 	slices.SortStableFunc(ends, byCost)
 	minima := noisy.AverageWithin(m.Env, minimaOf(m, ends, width), m.Remaining()-m.smoothed)
-	if spent || m.Remaining() == m.smoothed {
+	switch {
+	case m.over: // one of the gates has the reason
+	case spent || m.Remaining() == m.smoothed:
 		m.Halt(objective.StopBudget, fmt.Sprintf("the budget of %d evaluations allows no further step", m.Budget))
+	default:
+		m.Halt(objective.StopConverged, "every path reached the true surface")
 	}
-	m.Halt(objective.StopConverged, "every path reached the true surface")
 	return minima
 }
 
