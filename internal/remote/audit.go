@@ -49,44 +49,57 @@ func (q *Queue) unattended() bool {
 }
 
 // audit restores the queue if it has gone, and publishes the unclaimed tasks
-// again if it holds too few to account for them.
+// again if it holds too few to account for them, or if they lie there long while
+// workers are idle.
 func (q *Queue) audit(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTime)
+	ctx, cancel := context.WithTimeout(ctx, requestTime)
 	defer cancel()
-	settled := time.Now().Add(-q.beat / 2) // a later task may still be on its way
-	subject, queued := q.digest.work(q.run), uint64(0)
+	start, subject := time.Now(), q.digest.work(q.run)
 	info, err := q.stream.Info(ctx, jetstream.WithSubjectFilter(subject))
-	if err == nil {
-		queued = info.State.Subjects[subject]
-	}
-	if errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && info.State.Consumers == 0 {
-		_, err = q.createQueue(ctx)
-		settled = time.Now()
-	}
-	if err != nil {
+	switch {
+	case errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && info.State.Consumers == 0:
+		if _, err = q.createQueue(ctx); err == nil {
+			q.republish(ctx, q.unclaimed(time.Now()))
+		}
+		return err
+	case err != nil:
 		return err
 	}
-	for _, message := range q.missing(settled, queued) {
-		if !q.publish(ctx, message) {
-			break
+	// A task of the last half beat may still be on its way.
+	if tasks := q.unclaimed(start.Add(-q.beat / 2)); uint64(len(tasks)) > info.State.Subjects[subject] {
+		q.republish(ctx, tasks)
+	} else if tasks = q.unclaimed(start.Add(-2 * ackBeats * q.beat)); len(tasks) > 0 {
+		consumer, err := q.stream.Consumer(ctx, consumerName)
+		if err == nil && consumer.CachedInfo().NumWaiting > 0 {
+			q.republish(ctx, tasks)
 		}
+		return err
 	}
 	return nil
 }
 
-// missing returns the unclaimed tasks from before a time, if they are more than queued.
-func (q *Queue) missing(before time.Time, queued uint64) (messages [][]byte) {
+// unclaimed returns the tasks that nobody holds, and that were last published
+// and claimed before a time.
+func (q *Queue) unclaimed(before time.Time) (tasks []*task) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for _, t := range q.tasks {
-		if t.published.Before(before) && !q.held(t) {
-			messages = append(messages, t.message)
+		if t.published.Before(before) && t.claimed.Before(before) && !q.held(t) {
+			tasks = append(tasks, t)
 		}
 	}
-	if uint64(len(messages)) <= queued {
-		return nil
+	return tasks
+}
+
+func (q *Queue) republish(ctx context.Context, tasks []*task) {
+	for _, t := range tasks {
+		if !q.publish(ctx, t.message) {
+			return
+		}
+		q.mu.Lock()
+		t.published = time.Now()
+		q.mu.Unlock()
 	}
-	return messages
 }
 
 // sweep deletes the queues that killed runs of other problems have left. It is a

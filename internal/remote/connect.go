@@ -133,14 +133,15 @@ func (l *link) closedError() error {
 // quotes the list: in a malformed URL there is no telling which part is secret.
 func serverName(urls string) (string, error) {
 	var hosts []string
-	for one := range strings.SplitSeq(urls, ",") {
+	for rest, more := urls, true; more; {
+		var one string
+		one, rest, more = strings.Cut(rest, ",")
 		if one = strings.TrimSpace(one); !strings.Contains(one, "://") {
 			one = "nats://" + one
 		}
 		u, err := url.Parse(one)
 		if err != nil || u.Hostname() == "" || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) ||
-			strings.Contains(one, "@") && u.User == nil || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") ||
-			strings.Contains(urls, "@") && u.User == nil {
+			strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") || strings.Contains(rest, "@") && u.User == nil {
 			return "", &input.Error{
 				Key: "--nats", Cause: "this is not the URL of a NATS server",
 				Fix: "write nats://host:4222 or tls://user:password@host:4222, with any / # ? or comma in a password percent-encoded",
@@ -172,12 +173,23 @@ func (c *Config) security() ([]nats.Option, error) {
 			// The path is not shown, in case it is the secret itself.
 			return nil, &input.Error{Cause: "the file that should hold " + file.holds + " was not found", Fix: "check its path"}
 		}
-		if trial := nats.GetDefaultOptions(); file.option(&trial) != nil {
+		if !loads(file.option) {
 			return nil, &input.Error{File: file.path, Cause: "this file cannot be read as " + file.holds, Fix: "check that it is the right one"}
 		}
 		options = append(options, file.option)
 	}
 	return options, nil
+}
+
+// loads reports whether an option can read its files. Credentials are read only
+// when they are used, so they are made to sign something.
+func loads(option nats.Option) bool {
+	trial := nats.GetDefaultOptions()
+	err := option(&trial)
+	if err == nil && trial.SignatureCB != nil {
+		_, err = trial.SignatureCB([]byte("trial"))
+	}
+	return err == nil
 }
 
 func (l *link) notify(message string) {
@@ -205,7 +217,9 @@ func (l *link) first(topic string) bool {
 
 // close sends what is buffered, disconnects, and waits for the last handler.
 func (l *link) close() {
-	_ = l.conn.FlushTimeout(requestTime) // the server may be away
+	if l.conn.IsConnected() {
+		_ = l.conn.FlushTimeout(requestTime) // nothing that is left unsent is vital
+	}
 	l.conn.Close()
 	<-l.closed
 }

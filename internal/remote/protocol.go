@@ -106,6 +106,10 @@ func (l *link) createQueue(ctx context.Context) (jetstream.Stream, error) {
 		MaxAge:    time.Hour, // for the tasks of a killed run; a live one renews its own
 	}
 	stream, err := l.js.CreateStream(ctx, config)
+	if _, refused := errors.AsType[*jetstream.APIError](err); refused {
+		config.Storage = jetstream.FileStorage // some accounts are allowed no memory
+		stream, err = l.js.CreateStream(ctx, config)
+	}
 	if err != nil {
 		return nil, err
 	}

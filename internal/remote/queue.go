@@ -133,8 +133,11 @@ func (q *Queue) publish(ctx context.Context, message []byte) bool {
 	return err == nil
 }
 
-// Close removes the run's tasks, and the queue unless another run shares it.
-// If the server is away, the workers or the next run see to that.
+// Close deletes the queue unless another run shares it. If the server is away,
+// the workers or the next run see to that.
+//
+// Tasks left in a shared queue are dropped by the workers. Purging them by
+// subject would make a 2.9 server skip the other run's tasks too.
 func (q *Queue) Close() error {
 	q.stop()
 	q.loop.Wait()
@@ -147,7 +150,6 @@ func (q *Queue) Close() error {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), 2*requestTime)
 	defer cancel()
-	_ = q.stream.Purge(ctx, jetstream.WithPurgeSubject(q.digest.work(q.run))) // workers drop what remains
 	if err := q.tidy(ctx, q.digest); err != nil {
 		q.notify("the queue " + q.digest.stream() + " was left on the server: " + err.Error())
 	}
