@@ -1,10 +1,19 @@
-// Package hybrid finds every equally good minimum of a function. It is the
-// method to use unless there is a reason to want another.
 package hybrid
 
 import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
 	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/objective"
+	"github.com/modeseek/modeseek/search"
+)
+
+const (
+	defaultWidth = 16
+	maxWidth     = 1 << 16
 )
 
 // Options are the settings of [Minimize]. The zero value works.
@@ -29,56 +38,33 @@ type Options struct {
 	// must be discrete. A space that fits in the budget is tried whole anyway.
 	Exhaustive bool
 
-	// Starts are points in the user's units from which to search first.
+	// Starts are points in the user's units from which to search first. Each is
+	// moved to the nearest point of the space.
 	Starts [][]float64
+
+	// Steer, if not nil, is shown the clusters of each round and may direct the search.
+	Steer search.Steer
 
 	// Control holds limits, the tolerance and observers.
 	Control objective.Control
 }
 
-// A Result holds the minima, and an account of how they were found.
-type Result struct {
-	objective.Result
-
-	// Stages says where the evaluations went.
-	Stages Stages
-
-	// Rounds is the number of rounds of sampling begun.
-	Rounds int
-
-	// Subregions lists the first subregions carved, in the order of their carving.
-	Subregions []Subregion
-
-	// Unseen estimates how many global minima remain to be found, from how
-	// often each known one was reached. It is an estimate and not a bound: a
-	// minimum with a far smaller basin than the others leaves no trace in it.
-	Unseen float64
-}
-
-// Stages counts the evaluations of each step of the pipeline. Seeking modes
-// and carving evaluate nothing.
-type Stages struct {
-	Sample int // random trials, or the combinations of a complete search
-	Anneal int // annealing in the subregions
-	Finish int // local fits
-	Merge  int // tests for a barrier between two points
-}
-
-// A Subregion is the box round one cluster of retained points.
-type Subregion struct {
-	// Name is A for the best cluster of a round, B for the next, and AA for the
-	// best cluster found inside A.
-	Name string
-
-	// Round counts from 1.
-	Round int
-
-	// Region is the enlarged box.
-	Region constraints.Region
-
-	// Points is the number of retained points in the cluster.
-	Points int
-
-	// Cost is the lowest cost among them.
-	Cost float64
+func (o *Options) check(space *constraints.Space) error {
+	switch {
+	case o.Width < 0 || o.Width > maxWidth:
+		return fmt.Errorf("the width is %d; it must be from 0 to %d", o.Width, maxWidth)
+	case space == nil:
+		return nil // the gate reports that
+	case o.Exhaustive && space.Size() == 0:
+		return errors.New("an exhaustive search needs every parameter to be discrete; give the real ones a step")
+	}
+	for i, x := range o.Starts {
+		if len(x) != space.Len() {
+			return fmt.Errorf("start number %d has %d values, but there are %d parameters", i+1, len(x), space.Len())
+		}
+		if slices.ContainsFunc(x, math.IsNaN) {
+			return fmt.Errorf("start number %d has a value that is NaN", i+1)
+		}
+	}
+	return nil
 }

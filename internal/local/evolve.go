@@ -65,7 +65,7 @@ func (f *fit) evolve(radius, population float64, discrete bool) {
 	window := 6 + 12*e.n/len(e.trials)
 	tried := math.NaN()
 	for e.generation() {
-		if e.age == 1 {
+		if !(tried > 0) {
 			tried = e.spread
 		}
 		gap := e.spread * (1 + float64(e.n)/4)
@@ -197,7 +197,7 @@ func (e *evolution) rank() {
 
 // spent reports whether more generations would change nothing.
 func (e *evolution) spent(window int) bool {
-	if e.radius() < 2e-16 || e.age > 3 && e.spread <= solver.Rounding(e.best.Cost)/4 && e.lows[e.age-1] == e.lows[e.age-3] {
+	if e.radius() < 2e-16 || e.age > 3 && e.best.Cost < math.Inf(1) && e.spread <= solver.Rounding(e.best.Cost)/4 && e.lows[e.age-1] == e.lows[e.age-3] {
 		return true
 	}
 	long := 4*window + e.age/5

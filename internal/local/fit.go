@@ -82,6 +82,7 @@ type fit struct {
 }
 
 // Fit descends from start, whose cost must be known, and returns where it ended.
+// From an infeasible start, of cost +Inf, it first looks for a feasible point.
 // It also returns promptly, with the best point so far, when the run ends.
 func Fit(env *solver.Env, start Point, opt Options) State {
 	if opt.Radius == 0 {
@@ -89,10 +90,16 @@ func Fit(env *solver.Env, start Point, opt Options) State {
 	}
 	f := &fit{env: env, opt: opt}
 	f.best = State{Point: Point{slices.Clone(start.U), start.Cost}, Gap: math.Inf(1), Radius: opt.Radius}
-	if !opt.Hold && slices.Max(env.Counts) > 0 {
+	if math.IsInf(start.Cost, 1) {
+		f.opt.Population = max(opt.Population, 1)
+	}
+	switch {
+	case env.Noisy:
+		f.noisy()
+	case !opt.Hold && slices.Max(env.Counts) > 0:
 		f.mixed()
-	} else {
-		f.reals(opt.Population)
+	default:
+		f.reals(f.opt.Population)
 	}
 	f.best.Converged = f.best.Converged && !f.over
 	return f.best
@@ -106,7 +113,7 @@ func (f *fit) reals(population float64) {
 		return
 	}
 	radius := f.opt.Radius
-	if population == 0 {
+	if population == 0 && f.best.Cost < math.Inf(1) {
 		var frame [][]float64
 		if f.env.Detailed {
 			frame, radius = f.gaussNewton(radius)
@@ -121,7 +128,7 @@ func (f *fit) reals(population float64) {
 		population, radius = 1, end.radius
 	}
 	if !f.over {
-		f.evolve(radius, population, false)
+		f.evolve(radius, max(population, 1), false)
 	}
 }
 

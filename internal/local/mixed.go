@@ -32,7 +32,7 @@ func (f *fit) mixed() {
 
 // stepDiscrete moves coordinate k by stride values if that leads lower.
 func (f *fit) stepDiscrete(k, stride int) bool {
-	if f.over {
+	if f.over || math.IsInf(f.best.Cost, 1) {
 		return false
 	}
 	before := f.best

@@ -6,6 +6,8 @@
 package solver
 
 import (
+	"math"
+
 	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/internal/rng"
 	"github.com/modeseek/modeseek/objective"
@@ -25,9 +27,13 @@ type Env struct {
 	// at the counter of the stage under way.
 	Meter *int
 
-	gate  *objective.Gate
-	yield func([]Trial) bool // nil outside a Group
-	one   [1]Trial
+	// Paid is the number of evaluations that this Env has paid for.
+	Paid int
+
+	gate   *objective.Gate
+	yield  func([]Trial) bool // nil outside a Group
+	closed bool               // its Group has told it to return
+	one    [1]Trial
 }
 
 // A Shape is what a solver may know of the problem.
@@ -53,6 +59,14 @@ type Shape struct {
 	// Budget is the run's budget, or 0 if the solver must stop by itself.
 	Budget int
 
+	// Lowest is the best trial so far. Its Cost is +Inf before the first valid one.
+	Lowest Trial
+
+	// Work grows with the effort spent on rules, by about one for each nanosecond
+	// or two. It lets a solver give up on an empty feasible region without a clock.
+	Work int
+
+	legs   bool
 	repair *repairer
 }
 
@@ -63,17 +77,43 @@ func (e *Env) Ask(batch []Trial) bool {
 	var ok bool
 	if e.yield != nil {
 		ok = e.yield(batch)
+		e.closed = !ok
 	} else {
 		ok = e.gate.Evaluate(batch)
+		e.note(batch)
 	}
-	if e.Meter != nil {
-		for i := range batch {
-			if batch[i].Paid {
-				*e.Meter++
-			}
+	paid := 0
+	for i := range batch {
+		if batch[i].Paid {
+			paid++
 		}
 	}
+	if e.Paid += paid; e.Meter != nil {
+		*e.Meter += paid
+	}
 	return ok
+}
+
+func (e *Env) note(batch []Trial) {
+	for i := range batch {
+		if t := &batch[i]; t.Cost < e.Lowest.Cost {
+			e.Lowest.U, e.Lowest.Cost = append(e.Lowest.U[:0], t.U...), t.Cost
+		}
+	}
+	if e.legs {
+		e.Budget = e.gate.Horizon()
+	}
+}
+
+// Inherited returns the trials that a journal holds from another search of the
+// same problem, each once. They come to light with the first answers.
+func (e *Env) Inherited() []Trial {
+	var all []Trial
+	for _, t := range e.gate.Inherited() {
+		all = append(all, t)
+	}
+	e.note(all)
+	return all
 }
 
 // Cost asks about one point. The cost is +Inf if there is none.
@@ -84,13 +124,21 @@ func (e *Env) Cost(u []float64) (cost float64, ok bool) {
 }
 
 // Running reports whether the run goes on. Call it during long work that asks nothing.
-func (e *Env) Running() bool { return e.gate.Running() }
+func (e *Env) Running() bool { return !e.closed && e.gate.Running() }
 
 // Evaluations returns the number of evaluations that the whole run has made.
 func (e *Env) Evaluations() int { return e.gate.Evaluations() }
 
 // Remaining returns the number of evaluations left. It is vast without a budget.
-func (e *Env) Remaining() int { return e.gate.Remaining() }
+func (e *Env) Remaining() int {
+	switch {
+	case !e.legs:
+		return e.gate.Remaining()
+	case e.Budget == 0:
+		return math.MaxInt - e.Evaluations()
+	}
+	return e.Budget - e.Evaluations()
+}
 
 // Halt ends the whole run for a reason of the solver's own.
 func (e *Env) Halt(stop objective.Stop, reason string) { e.gate.Halt(stop, reason) }

@@ -71,11 +71,15 @@ func (g *Group) Waiting() int {
 
 // Step evaluates one batch, and runs each solver that has all its answers up to
 // its next question. It reports whether the run goes on.
-func (g *Group) Step() bool {
+func (g *Group) Step() bool { return g.StepAtMost(math.MaxInt) }
+
+// StepAtMost is Step with a batch of no more than limit points.
+func (g *Group) StepAtMost(limit int) bool {
 	size := g.Waiting()
 	if size > g.width {
 		size -= size % g.width
 	}
+	size = min(size, limit)
 	g.batch = g.batch[:0]
 	for _, t := range g.tasks {
 		g.batch = append(g.batch, t.asked[:min(len(t.asked), size-len(g.batch))]...)

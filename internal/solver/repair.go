@@ -45,6 +45,7 @@ func (s *Shape) Violation(u []float64) float64 {
 	}
 	x := s.repairer().x
 	s.Space.Decode(x, u)
+	s.Work += (len(x) + 16) * (len(s.Rules) + 1)
 	var sum float64
 	for i := range s.Rules {
 		sum += s.Space.Violation(&s.Rules[i], x)
@@ -56,6 +57,7 @@ func (s *Shape) Violation(u []float64) float64 {
 func (s *Shape) Gap(i int, u []float64) float64 {
 	x := s.repairer().x
 	s.Space.Decode(x, u)
+	s.Work += 2 * (len(x) + 16)
 	left, right := s.Rules[i].Sides(x)
 	return left - right
 }

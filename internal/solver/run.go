@@ -17,6 +17,11 @@ type Settings struct {
 	Seed    uint64
 	Workers int
 	Control objective.Control
+
+	// Legs shows the solver the budget under which each part of a journal was
+	// written, so that it retraces its path and then goes on. Such a solver must
+	// not return merely because little seems to remain.
+	Legs bool
 }
 
 // Run drives a solver through a new gate and returns the run's result.
@@ -33,6 +38,7 @@ func Run(ctx context.Context, p objective.Problem, s Settings, solve func(*Env) 
 		return objective.Result{}, err
 	}
 	env := &Env{Shape: newShape(p, s), Rand: rng.New(s.Seed), gate: gate}
+	env.note(nil)
 	minima, failure := env.drive(solve)
 	res, err := gate.Close()
 	if len(minima) == 0 || !p.Noisy {
@@ -50,6 +56,8 @@ func newShape(p objective.Problem, s Settings) *Shape {
 		Tolerance: s.Control.Tolerance,
 		Detailed:  p.Residuals != nil || p.Measure != nil,
 		Budget:    s.Budget,
+		Lowest:    Trial{Cost: math.Inf(1)},
+		legs:      s.Legs,
 	}
 	for _, i := range p.Space.Free() {
 		shape.Counts = append(shape.Counts, p.Space.Param(i).Count())

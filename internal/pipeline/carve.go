@@ -1,0 +1,95 @@
+package pipeline
+
+import (
+	"math"
+	"slices"
+
+	"github.com/modeseek/modeseek/internal/carve"
+	"github.com/modeseek/modeseek/internal/dense"
+	"github.com/modeseek/modeseek/internal/local"
+	"github.com/modeseek/modeseek/internal/solver"
+	"github.com/modeseek/modeseek/search"
+)
+
+const (
+	// clustered is the most retained points among which modes are sought.
+	clustered = 200
+
+	// deepest is the most steps by which subregions nest.
+	deepest = 3
+
+	// treeSize is the most subregions that the result lists.
+	treeSize = 200
+)
+
+// A subregion is the box round a cluster, and what is known of the cluster.
+type subregion struct {
+	name, parent string
+	round, depth int
+	lo, hi       []float64
+	points       int
+	best         local.Point
+	spread       []float64 // the standard deviation of each coordinate
+	evaluations  int
+}
+
+func (s *subregion) describe(shape *solver.Shape) search.Subregion {
+	return search.Subregion{
+		Name: s.name, Parent: s.parent, Round: s.round, Region: shape.Space.Region(s.lo, s.hi),
+		Points: s.points, X: shape.Point(s.best.U), Cost: s.best.Cost, Evaluations: s.evaluations,
+	}
+}
+
+// seekModes clusters the best of a sample's valid trials, which are in order,
+// and queues the subregions round the clusters.
+func (p *pipeline) seekModes(s *sample, valid []solver.Trial, drawn int) {
+	r := &p.rounds
+	retain := min(clustered, max(drawn/6, 4))
+	if r.retain > 0 {
+		retain = r.retain
+	}
+	best := valid[:min(len(valid), retain)]
+	o, depth := carve.Options{Counts: p.env.Counts, Spacing: carve.Spacing(s.lo, s.hi, drawn)}, 1
+	if s.parent != nil {
+		o.Parent, depth = s.parent.name, s.parent.depth+1
+	}
+	clusters, err := carve.Carve(best, o)
+	if err != nil {
+		return // the mode seeker refuses only points that are not finite, and these are
+	}
+	var found []*subregion
+	for _, c := range clusters {
+		first := best[c.Members[0]]
+		found = append(found, &subregion{
+			name: c.Name, parent: o.Parent, round: s.round, depth: depth, lo: c.Lo, hi: c.Hi, points: len(c.Members),
+			best: local.Point{U: slices.Clone(first.U), Cost: first.Cost}, spread: spreadOf(best, c.Members, o.Spacing),
+		})
+	}
+	r.tree = append(r.tree, found[:min(len(found), treeSize-len(r.tree))]...)
+	if s.parent == nil {
+		found = p.steer(found, len(best))
+		r.unsampled, r.unsearched = nil, nil
+	}
+	r.unsearched = append(r.unsearched, found...)
+	if depth < deepest {
+		r.unsampled = append(r.unsampled, found...)
+	}
+}
+
+// spreadOf returns each coordinate's standard deviation over the members, and
+// at least half of floor.
+func spreadOf(trials []solver.Trial, members []int, floor []float64) []float64 {
+	mean, spread := make([]float64, len(floor)), make([]float64, len(floor))
+	n := float64(len(members))
+	for _, i := range members {
+		dense.AddScaled(mean, 1/n, trials[i].U)
+	}
+	for k := range spread {
+		for _, i := range members {
+			d := trials[i].U[k] - mean[k]
+			spread[k] += d * d / n
+		}
+		spread[k] = max(math.Sqrt(spread[k]), floor[k]/2, 1e-15)
+	}
+	return spread
+}

@@ -1,0 +1,87 @@
+package pipeline
+
+import (
+	"math"
+	"slices"
+
+	"github.com/modeseek/modeseek/internal/local"
+	"github.com/modeseek/modeseek/internal/solver"
+)
+
+// runnersUp is how many of the minima below the global ones are finished, as
+// far as their share of the budget goes.
+const runnersUp = 200
+
+// nextFinish returns a search that completes what another has left.
+func (p *pipeline) nextFinish() func(*worker) {
+	a := &p.archive
+	if len(p.unstepped) > 0 {
+		m := p.unstepped[0]
+		p.unstepped = p.unstepped[1:]
+		return func(w *worker) { w.stepValues(m) }
+	}
+	// The best point may have been met in passing, by a search that went elsewhere.
+	lowest := p.env.Lowest
+	if !p.env.Noisy && a.best != nil && lowest.Cost < a.best.Cost-a.best.precision-solver.Rounding(lowest.Cost) {
+		if lowest.Cost != p.stray {
+			p.stray, p.straySince = lowest.Cost, p.env.Evaluations()
+		} else if p.env.Evaluations() > p.straySince+200*p.env.Dim {
+			p.straySince = math.MaxInt / 2
+			start := local.Point{U: slices.Clone(lowest.U), Cost: lowest.Cost}
+			return func(w *worker) { w.descend(start, local.Options{Radius: 1e-3}, math.Inf(-1)) }
+		}
+	}
+	if p.opt.Without.Finish || p.env.Evaluations() < p.finishedAll+len(a.all) {
+		return nil
+	}
+	a.sort()
+	for _, m := range a.all[:min(len(a.all), a.globals()+runnersUp)] {
+		if !m.converged && !m.resumed {
+			m.resumed = true
+			return func(w *worker) { w.resume(m) }
+		}
+	}
+	p.finishedAll = p.env.Evaluations()
+	return nil
+}
+
+// resume takes a descent that was given up on to its end. That also undoes the
+// mistake where it was given up on wrongly.
+func (w *worker) resume(m *minimum) {
+	w.env.Meter = &w.kind.stages.Finish
+	if end := local.Fit(w.env, m.Point, local.Options{Radius: max(m.blur, 1e-9)}); end.Converged {
+		m.hits--
+		w.merge(end)
+	}
+}
+
+// stepValues tries the neighbouring discrete values of a global minimum, since
+// each that ties is a minimum too.
+func (w *worker) stepValues(m *minimum) {
+	for k, count := range w.env.Counts {
+		for _, stride := range [2]int{-1, 1} {
+			if count == 0 || !w.archive.global(m) {
+				break
+			}
+			w.env.Meter = &w.kind.stages.Finish
+			end := local.Neighbour(w.env, m.Point, k, stride, 0)
+			if end.Converged && end.Cost <= m.Cost+2*m.precision+end.Gap+solver.Rounding(m.Cost)+w.env.Tolerance {
+				w.merge(end)
+			}
+		}
+	}
+}
+
+// adoptLowest makes sure that the best point seen is in the archive when the run ends.
+func (p *pipeline) adoptLowest() {
+	a, lowest := &p.archive, p.env.Lowest
+	if math.IsInf(lowest.Cost, 1) || a.best != nil && (p.env.Noisy || lowest.Cost >= a.best.Cost) {
+		return
+	}
+	m := &minimum{Point: local.Point{U: lowest.U, Cost: lowest.Cost}, found: p.env.Evaluations(), hits: 1}
+	if near, d := a.nearest(m.U); near != nil && p.sameValues(m.U, near.U) && (d < 0.05*near.room || a.tied(m, near)) {
+		a.improve(near, m)
+	} else {
+		a.add(m)
+	}
+}
