@@ -109,10 +109,10 @@ func (e *Expr) Error(cause, fix string) *input.Error {
 func (e *Expr) errorAt(offset int, cause, fix string) *input.Error {
 	const reach = 30
 	from, to := max(offset-reach, 0), min(offset+reach, len(e.text))
-	for from > 0 && !utf8.RuneStart(e.text[from]) {
+	for stop := max(from-utf8.UTFMax, 0); from > stop && !utf8.RuneStart(e.text[from]); {
 		from--
 	}
-	for to < len(e.text) && !utf8.RuneStart(e.text[to]) {
+	for stop := min(to+utf8.UTFMax, len(e.text)); to < stop && !utf8.RuneStart(e.text[to]); {
 		to++
 	}
 	excerpt := strings.Join(strings.Fields(e.text[from:to]), " ")

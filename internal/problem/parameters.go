@@ -222,6 +222,12 @@ func (l *loader) catalogValues(s *spec) ([]float64, error) {
 	q := catalog.Query{
 		Path: source.Resolve(l.Path, s.Catalog), Column: s.Column, Kind: s.Kind, Name: s.entry.Name, Where: s.Where,
 	}
+	if s.Min != nil {
+		q.Min = *s.Min
+	}
+	if s.Max != nil {
+		q.Max = *s.Max
+	}
 	values, warnings, err := l.catalogs.Values(q)
 	l.Warnings = append(l.Warnings, warnings...)
 	l.addInput(q.Path)
