@@ -54,8 +54,8 @@ func (c *chain) begin() {
 	if c.Acceptance.Temperature > 0 {
 		t = c.Acceptance.Temperature
 	}
-	c.scale = min(t, 1)
-	c.shapeCost(math.Log(min(t, math.MaxFloat64)))
+	c.scale = min(t, math.MaxFloat64)
+	c.shapeCost(math.Log(c.scale))
 	if c.Scheme == ASA {
 		c.cost.at(0)
 	} else {

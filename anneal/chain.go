@@ -31,7 +31,7 @@ type chain struct {
 
 	heat   heat
 	cost   costHeat
-	scale  float64 // the first cost temperature if below 1, which scales ASA's absolute thresholds
+	scale  float64 // the first cost temperature; below 1 it scales ASA's absolute thresholds
 	tested float64 // the temperature of the last acceptance test
 
 	current, best point     // best is the best state of the chain itself
@@ -126,7 +126,7 @@ func (c *chain) shapeCost(logT0 float64) {
 	c.cost.curve = newCurve(cooling, c.Acceptance.Speed, c.env.Dim)
 	c.cost.LogT0 = logT0
 	if c.Scheme == ASA {
-		c.cost.floor = coldest + math.Log(c.scale)
+		c.cost.floor = coldest + math.Log(min(c.scale, 1))
 	}
 }
 

@@ -97,7 +97,8 @@ func (c *chain) fit() (globalBelow float64) {
 		return 0
 	}
 	best := slices.MinFunc(points, func(a, b asa.Point) int { return cmp.Compare(a.Cost, b.Cost) }).Cost
-	globalBelow = best
+	// A quadratic with the cost's scale rises by this much over 1e-12 of the range.
+	globalBelow = best + 1e-24*c.scale
 	for i, p := range points {
 		c.list.Offer(p.X, p.Cost, p.Found)
 		if p.Cost-best <= 4*gaps[i] {

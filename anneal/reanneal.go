@@ -47,7 +47,7 @@ func (c *chain) reanneal() {
 	if c.current.cost > math.MaxFloat64 {
 		return // a hook has just moved the ranges
 	}
-	if c.current.cost-c.best.cost <= cmp.Or(c.Limits.Precision, 1e-18*c.scale) {
+	if c.current.cost-c.best.cost <= cmp.Or(c.Limits.Precision, 1e-18*min(c.scale, 1)) {
 		if c.period.repeats++; c.Limits.Repeats > 0 && c.period.repeats >= c.Limits.Repeats {
 			c.stop(ExitCostRepeating, fmt.Sprintf("the cost stayed at its best for %d reannealings in a row", c.period.repeats))
 			return

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/modeseek/modeseek/constraints"
+	"github.com/modeseek/modeseek/internal/input"
 )
 
 const (
@@ -58,7 +59,14 @@ func (c *checker) count(option string, n, most int) {
 }
 
 func oneOf[T ~string](c *checker, option string, v T, known ...T) {
-	c.require(v == "" || slices.Contains(known, v), option, "%q is not one of %q", v, known)
+	if v == "" || slices.Contains(known, v) {
+		return
+	}
+	var names []string
+	for _, name := range known {
+		names = append(names, string(name))
+	}
+	c.require(false, option, "%s is not a known value; %s", input.Quote(string(v)), input.Suggest(string(v), names))
 }
 
 // Validate reports the first option that is wrong for the space, as an
