@@ -153,6 +153,14 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestIs(t *testing.T) {
+	for path, want := range map[string]bool{"testdata/format1.journal": true, "open.go": false, "testdata": false, "missing": false} {
+		if Is(path) != want {
+			t.Errorf("%s: want %v", path, want)
+		}
+	}
+}
+
 func TestInUse(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "journal")
 	f, err := Open(path, sample, 0, nil)

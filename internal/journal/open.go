@@ -80,6 +80,22 @@ func Open(path string, id Identity, budget int, visit func(*Entry)) (*File, erro
 	return f, nil
 }
 
+// Is reports whether path names a regular file that starts as a journal does.
+func Is(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start := make([]byte, len(magic))
+	_, err = file.ReadAt(start, 0)
+	return err == nil && string(start) == magic
+}
+
 func (f *File) refuse(cause, fix string) error {
 	if f.stored.err != nil {
 		return f.readError()
