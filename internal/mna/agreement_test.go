@@ -105,7 +105,11 @@ func TestAgreesWithNgspice(t *testing.T) {
 	program := spicetest.NeedNgspice(t)
 	frequencies := []float64{1, 50, 1e3, 3e4, 1e6}
 	worst, compared := 0.0, 0
-	for seed := range uint64(100) {
+	circuits := uint64(100)
+	if testing.Short() {
+		circuits = 20
+	}
+	for seed := range circuits {
 		r := rand.New(rand.NewPCG(seed, 1))
 		nodes := 3 + r.IntN(18)
 		text := generate(r, nodes)

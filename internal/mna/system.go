@@ -52,6 +52,7 @@ func Prepare(c *netlist.Circuit) *System {
 			n++
 		}
 	}
+	s.stamps = make([]stamp, 0, 4*len(c.Elements))
 	for i := range c.Elements {
 		s.stampElement(int32(i), branch)
 	}

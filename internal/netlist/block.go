@@ -73,12 +73,17 @@ var setsTemperature = regexp.MustCompile(`(?i)^\.temp\b|\b(temp|tnom) *=`)
 // readBlocks sorts the cards into the top level and the subcircuits.
 func (n *Netlist) readBlocks(whole *unit) error {
 	n.top = &block{}
+	n.top.lines = make([]line, 0, min(len(whole.cards), maxElements+1))
 	current, depth := n.top, 0
+	plain := 0 // elements at the top level, counted before the cost of reading them
 	err := whole.each(func(c card) (err error) {
 		switch c.directive() {
 		case "":
 			current.lines = append(current.lines, line{card: c})
-			if current == n.top && len(current.lines) > 2*maxElements {
+			if current == n.top && c.text()[0]|0x20 != 'x' {
+				plain++
+			}
+			if plain > maxElements {
 				return tooManyElements(c)
 			}
 		case ".subckt":

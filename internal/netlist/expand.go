@@ -35,7 +35,7 @@ func (n *Netlist) Expand(targets []*Target) (*Circuit, error) {
 	c := &Circuit{
 		Elements: make([]Element, 0, n.top.elements),
 		netlist:  n, settings: map[spot]int{},
-		nodes: []node{{local: "0"}}, named: map[string]int32{"0": 0, "gnd": 0},
+		nodes: append(make([]node, 0, 1+n.top.elements/2), node{local: "0"}), named: map[string]int32{"0": 0, "gnd": 0},
 	}
 	for i, t := range targets {
 		c.settings[t.spot()] = i

@@ -58,6 +58,7 @@ func (c card) arguments() token { return c.rest(c.lo + int32(len(c.directive()))
 // and .end ends it.
 func (f *file) split(main bool) error {
 	clean := blankSpaces(f.text.Content)
+	f.cards = make([]card, 0, min(strings.Count(f.text.Content, "\n")+1, maxElements+1))
 	var open card // a .control without its .endc so far
 	continued := false
 	for lo, number := 0, int32(1); lo < len(clean); number++ {

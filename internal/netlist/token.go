@@ -60,7 +60,7 @@ func isName(s string) bool {
 // words splits the token at spaces, commas and parentheses. An equals sign is a
 // word, and so is anything in braces or quotes.
 func (t token) words() []token {
-	words := make([]token, 0, 6)
+	words := make([]token, 0, 4)
 	for lo := 0; lo < len(t.text); {
 		if strings.IndexByte(" ,()", t.text[lo]) >= 0 {
 			lo++
