@@ -105,4 +105,30 @@ func (w *walker) settle(is *island) {
 			w.visits.rest(w.p, e, w.recorded)
 		}
 	}
+	if len(w.basins) < mostBasins {
+		w.basins = append(w.basins, asa.Point{X: slices.Clone(w.p), Cost: e})
+	}
+}
+
+// wander continues the walker's own chain at a temperature that suits the pool.
+// It crosses the plateaus and low ridges between one good point and the next.
+func (w *walker) wander() {
+	const steps = 8
+	points := w.home.pool.Points()
+	heat := (points[len(points)-1].Cost - points[0].Cost) / 4
+	if w.chainOf != w.home.descent || w.rand.IntN(64) == 0 {
+		w.chainEnergy, w.chainOf = w.parent(), w.home.descent
+		w.chain = append(w.chain[:0], w.p...)
+	}
+	for range steps {
+		if copy(w.p, w.chain); w.rand.IntN(2) == 0 {
+			w.jump(w.p, w.rand.IntN(w.dim))
+		} else {
+			w.trade(w.p)
+		}
+		if e := w.try(); asa.Accept(w.rand, e-w.chainEnergy, heat) {
+			copy(w.chain, w.p)
+			w.chainEnergy = e
+		}
+	}
 }

@@ -12,7 +12,8 @@ type point = []float64
 
 // A warp is a scale on which values are added and compared. The valley of an
 // equation is straight on the right one: logarithms for a product, the values
-// themselves for parts in series, reciprocals for parts in parallel.
+// themselves for parts in series, reciprocals for parts in parallel, squares for
+// magnitudes.
 type warp int
 
 const (
@@ -20,6 +21,7 @@ const (
 	byValue
 	byLog
 	byInverse
+	bySquare
 	warps
 )
 
@@ -59,8 +61,8 @@ func (a *axis) clamp(t float64) float64 {
 	return math.Floor(t + 0.5)
 }
 
-// plain reports whether the warp is the index here, as it is where a logarithm
-// or reciprocal would not keep the values in order.
+// plain reports whether the warp is the index here, as it is where it
+// might not keep the values in order.
 func (a *axis) plain(w warp) bool { return w == byIndex || w != byValue && !a.positive }
 
 // at returns value number i on the scale w.
@@ -84,6 +86,8 @@ func (w warp) of(v float64) float64 {
 		return math.Log(v)
 	case byInverse:
 		return -1 / v
+	case bySquare:
+		return v * v
 	}
 	return v
 }
@@ -109,6 +113,8 @@ func (a *axis) nearest(w warp, z float64) float64 {
 		return a.clamp(z)
 	case w == byLog:
 		z = math.Exp(z)
+	case w == bySquare:
+		z = math.Sqrt(z)
 	case w == byInverse && z >= 0:
 		return a.last
 	case w == byInverse:
@@ -121,4 +127,13 @@ func (a *axis) nearest(w warp, z float64) float64 {
 func (a *axis) exact(v float64) (i float64, ok bool) {
 	i = a.nearest(byValue, v)
 	return i, math.Abs(a.at(byValue, i)-v) <= 1e-13*math.Abs(v)
+}
+
+// distance returns the squared distance of two points, with each axis of length 1.
+func distance(axes []axis, a, b point) (sum float64) {
+	for k, i := range a {
+		d := (i - b[k]) / axes[k].last
+		sum += d * d
+	}
+	return sum
 }

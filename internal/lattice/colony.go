@@ -13,7 +13,8 @@ type colony struct {
 	pool        *asa.Minima // ASA's MULTI_MIN list
 	portfolio   *portfolio
 	descent     int     // its number among all colonies
-	improvedAt  float64 // the search's effort when its best point last improved
+	improvedAt  float64 // the search's effort when it last gained one of its very best points
+	gained      float64 // the worth of all that entered its pool
 	evaluations int
 
 	draft       point // see [walker.revise]
@@ -45,8 +46,10 @@ func (c *colony) offer(p point, e, effort float64) (worth float64) {
 	if rank+1 < len(points) && points[rank+1].Cost == e {
 		return 0
 	}
-	if rank == 0 {
+	if rank <= len(points)/32 {
 		c.improvedAt = effort
 	}
-	return math.Log(float64(len(points)+1) / float64(rank+1))
+	worth = math.Log(float64(len(points)+1) / float64(rank+1))
+	c.gained += worth
+	return worth
 }

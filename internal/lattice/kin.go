@@ -143,6 +143,7 @@ func (w *walker) relatives(base point) []relative {
 	f.mirror(all)
 	axes := w.someAxes(24)
 	slices.Sort(axes)
+	f.add(kindOf(3, nil), all, func(j int) float64 { return f.value(w.dim - 1 - j) }) // a ladder turned round
 	f.swaps(axes)
 	steps := len(f.list)
 	for size := 1; size <= len(axes) && patterns(len(axes), size) <= 400; size++ {

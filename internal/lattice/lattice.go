@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/modeseek/modeseek/internal/asa"
 	"github.com/modeseek/modeseek/internal/combo"
 	"github.com/modeseek/modeseek/internal/solver"
 	"github.com/modeseek/modeseek/internal/ties"
@@ -39,7 +40,7 @@ type Options struct {
 	// a value for every parameter.
 	Starts [][]float64
 
-	// Steer, if not nil, is called once a round, when the clusters are graded.
+	// Steer, if not nil, is called whenever clusters have been graded.
 	Steer search.Steer
 
 	// NoModes, NoAnneal and NoFinish each turn one stage off, to measure its
@@ -103,12 +104,14 @@ type state struct {
 
 	memory   *memory
 	leaders  *ties.List
-	recorded int     // evaluations entered
-	best     float64 // the lowest cost
-	bestAt   int     // and its evaluation
-	tieBar   float64 // a cost up to this seems to tie with it
+	elite    *asa.Minima // the best points of all rounds
+	recorded int         // evaluations entered
+	best     float64     // the lowest cost
+	bestAt   int         // and its evaluation
+	tieBar   float64     // a cost up to this seems to tie with it
 	kin      kin
 	visits   visits
+	basins   []asa.Point // where descents ended
 	descents int
 
 	effort float64 // evaluations, and a little for each free look
@@ -130,7 +133,8 @@ func Search(env *solver.Env, o Options) Outcome {
 		run: env, options: o, axes: newAxes(env.Space), dim: env.Dim, width: cmp.Or(o.Width, defaultWidth),
 		x: env.Point(make([]float64, env.Dim)), u: make([]float64, env.Dim),
 		memory: newMemory(memorySlots), leaders: ties.NewList(env.Space, env.Tolerance), visits: newVisits(),
-		best: math.Inf(1), tieBar: math.Inf(-1),
+		elite: asa.NewMinima(min(largestPool, pointRoom/env.Dim), nil, false),
+		best:  math.Inf(1), tieBar: math.Inf(-1),
 	}
 	defer func(meter *int) { env.Meter = meter }(env.Meter)
 	if env.Noisy && env.Budget > 0 && !o.Exhaustive {

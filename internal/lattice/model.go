@@ -40,10 +40,7 @@ func (m *model) gather(axes []axis, points []asa.Point, base point, n int) {
 	for i := range points {
 		var sum float64
 		if n < len(points) {
-			for k, v := range points[i].X {
-				d := (v - base[k]) / axes[k].last
-				sum += d * d
-			}
+			sum = distance(axes, points[i].X, base)
 		}
 		m.near = append(m.near, neighbour{sum, &points[i]})
 	}

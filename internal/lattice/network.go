@@ -113,7 +113,7 @@ func (n *network) reduce(axes []axis, p point, j, k int) (weights, sizes [4]floa
 // balance solves the network's equation for one part given many choices of the
 // others, and evaluates those where the solution falls nearest to a value.
 func (w *walker) balance() {
-	points, size := w.whole.pool.Points(), 1<<min(w.dim, networkAxes)
+	points, size := w.elite.Points(), 1<<min(w.dim, networkAxes)
 	if w.dim < 2 || w.dim > networkAxes || len(points) < size+size/2 || w.home != &w.whole {
 		w.resolve()
 		return
@@ -130,7 +130,7 @@ func (w *walker) balance() {
 	w.list.reset()
 	stray := w.rand.Float64() // the chance that a value comes from anywhere and not from a good point
 	for draws := 0; draws < networkDraws; draws += 4 {
-		w.parent()
+		copy(w.p, points[w.rand.IntN(len(points))].X)
 		for a := range w.p {
 			if w.rand.Float64() < stray {
 				w.p[a] = math.Floor(w.rand.Float64() * (w.axes[a].last + 1))

@@ -2,7 +2,7 @@ package lattice
 
 import "github.com/modeseek/modeseek/internal/rng"
 
-const moveCount = 14
+const moveCount = 16
 
 // moves lists what a walker can do to the pool. Which of them pay differs from
 // one problem to the next, and from the start of a round to its end.
@@ -19,8 +19,10 @@ var moves = [moveCount]func(*walker){
 	func(w *walker) { w.follow(byLog) },
 	func(w *walker) { w.follow(byValue) },
 	func(w *walker) { w.follow(byInverse) },
+	func(w *walker) { w.follow(bySquare) },
 	(*walker).newton,
 	(*walker).balance,
+	(*walker).wander,
 }
 
 const (

@@ -4,26 +4,16 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
-	"github.com/modeseek/modeseek/constraints"
-	"github.com/modeseek/modeseek/internal/asa"
-	"github.com/modeseek/modeseek/internal/carve"
 	"github.com/modeseek/modeseek/internal/combo"
 	"github.com/modeseek/modeseek/internal/rng"
-	"github.com/modeseek/modeseek/internal/solver"
 	"github.com/modeseek/modeseek/objective"
-	"github.com/modeseek/modeseek/search"
 )
 
 const (
-	firstPool      = 64
-	largestPool    = 512
-	mostIslands    = 12
-	mostSubregions = 64 // that are reported
-	settleAxes     = 32 // the most parameters for which each island has its own descent
-	dryRounds      = 3
-	islandPatience = 16 // effort for each parameter that an island may spend in vain
+	firstPool   = 64
+	largestPool = 512
+	dryRounds   = 3
 )
 
 // rounds searches with ever larger pools until the budget is spent or nothing
@@ -63,7 +53,7 @@ func (s *state) poolSize() int {
 
 func (s *state) round() {
 	size := s.poolSize()
-	s.whole, s.network.refitAt = s.newColony(size, &s.global), 0
+	s.whole = s.newColony(size, &s.global)
 	s.tiesUntil = 2*s.effort + 200*float64(size)
 	clear(s.kin.explored)
 	trials := s.batches(min(4*size, s.run.Remaining()/8))
@@ -71,16 +61,9 @@ func (s *state) round() {
 	if len(s.whole.pool.Points()) == 0 || !s.going() {
 		return
 	}
-	islands := s.steer(s.carve(trials))
-	defer s.report(islands)
-	if s.stop != "" || len(s.whole.pool.Points()) == 0 {
-		return
-	}
-	if !s.options.NoAnneal {
-		s.anneal(islands)
-	}
-	if !s.options.NoFinish {
-		s.finish(islands, size)
+	s.searchModes(trials)
+	if s.stop == "" && len(s.whole.pool.Points()) > 0 && !s.options.NoFinish {
+		s.finishWhole(size)
 	}
 }
 
@@ -115,62 +98,4 @@ func (s *state) sample(trials int) {
 		}
 		return true
 	})
-}
-
-// carve clusters the pool, and returns an island for each of the best clusters.
-func (s *state) carve(trials int) []*island {
-	points := s.whole.pool.Points()
-	retained := solver.Trials(len(points), s.dim)
-	for i, p := range points {
-		s.unit(retained[i].U, p.X)
-		retained[i].Cost = p.Cost
-	}
-	o := carve.Options{Counts: s.run.Counts}
-	if s.options.NoModes {
-		o.Clusterer = oneCluster{}
-	}
-	clusters, err := carve.Carve(retained, o)
-	if err != nil { // the pool can still be worked on
-		return nil
-	}
-	clusters = clusters[:min(len(clusters), mostIslands)]
-	islands := make([]*island, len(clusters))
-	for i, c := range clusters {
-		members := make([]asa.Point, len(c.Members))
-		for j, at := range c.Members {
-			members[j] = asa.Point{X: slices.Clone(points[at].X), Cost: points[at].Cost}
-		}
-		steps := s.batches(max(trials/len(clusters), min(trials, 64)/2))
-		islands[i] = s.newIsland(c.Name, s.cells(make(point, s.dim), c.Lo), s.cells(make(point, s.dim), c.Hi), members, steps)
-	}
-	return islands
-}
-
-func (s *state) subregion(is *island) search.Subregion {
-	r := search.Subregion{
-		Name: is.name, Round: s.out.Rounds, Points: len(is.members), Evaluations: is.evaluations,
-		Region: constraints.Region{Min: slices.Clone(s.values(is.lo)), Max: slices.Clone(s.values(is.hi))},
-		X:      slices.Clone(s.values(is.members[0].X)), Cost: is.members[0].Cost,
-	}
-	if r.Cost > highestCost {
-		r.Cost = math.Inf(1)
-	}
-	return r
-}
-
-func (s *state) report(islands []*island) {
-	for _, is := range islands[:min(len(islands), mostSubregions-len(s.out.Subregions))] {
-		s.out.Subregions = append(s.out.Subregions, s.subregion(is))
-	}
-}
-
-// oneCluster stands in for mode seeking when that is turned off.
-type oneCluster struct{}
-
-func (oneCluster) Cluster(points [][]float64) ([][]int, error) {
-	all := make([]int, len(points))
-	for i := range all {
-		all[i] = i
-	}
-	return [][]int{all}, nil
 }

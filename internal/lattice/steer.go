@@ -28,12 +28,12 @@ func (s *state) banned(p point) bool {
 }
 
 // steer shows the islands to the user, and returns those to search, in order.
-func (s *state) steer(islands []*island) []*island {
+func (s *state) steer(islands []*island, wave int) []*island {
 	if s.options.Steer == nil || len(islands) == 0 {
 		return islands
 	}
 	survey := search.Survey{
-		Round: s.out.Rounds, Step: 1, Evaluations: s.run.Evaluations(), Budget: s.run.Budget, Retain: len(s.whole.pool.Points()),
+		Round: s.out.Rounds, Step: wave, Evaluations: s.run.Evaluations(), Budget: s.run.Budget, Retain: len(s.whole.pool.Points()),
 	}
 	for _, is := range islands {
 		survey.Clusters = append(survey.Clusters, s.subregion(is))

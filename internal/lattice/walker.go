@@ -51,6 +51,10 @@ type walker struct {
 	list   shortlist
 	spent  float64 // the effort of the move under way
 	gained float64 // and its worth
+
+	chain       point // see [walker.wander]
+	chainEnergy float64
+	chainOf     int // the colony that the chain began in
 }
 
 // walk runs step on each walker again and again until it returns false.
@@ -152,6 +156,9 @@ func (w *walker) energy(p point) float64 {
 	e = energyOf(t)
 	w.memory.put(key, e)
 	w.record(p, t.Cost)
+	if w.dim <= networkAxes {
+		w.elite.Offer(p, e, 0)
+	}
 	w.gained += w.note(p, key, e, true)
 	return e
 }
@@ -183,6 +190,7 @@ func (w *walker) note(p point, key uint64, e float64, fresh bool) (worth float64
 		w.visits.reach(key, w.home.descent)
 		if fresh && w.effort < w.tiesUntil {
 			w.home.improvedAt, worth = w.effort, max(worth, 1)
+			w.home.gained++
 		}
 	}
 	return worth
