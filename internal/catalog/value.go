@@ -11,6 +11,8 @@ import (
 	"github.com/modeseek/modeseek/internal/si"
 )
 
+const longestDescription = 2000
+
 // A part is a value, and what it may be the value of.
 type part struct {
 	value float64
@@ -23,6 +25,9 @@ type part struct {
 func readPart(cell, unit string, known kinds) (part, error) {
 	if cell == "" {
 		return part{}, errors.New("the value is empty")
+	}
+	if len(cell) > longestDescription {
+		return part{}, fmt.Errorf("%s is too long to be a value or a description", input.Quote(cell))
 	}
 	v, err := si.Parse(cell)
 	if err == nil && isBare(v) && unit != "" {

@@ -11,10 +11,20 @@ type Chart struct {
 
 // An Axis says how to show one coordinate. Its range comes from the data.
 type Axis struct {
-	Label string
-	Log   bool
-	Whole bool // it counts things, so its ticks are whole numbers
+	Label    string
+	Log      bool
+	Notation Notation
 }
+
+// A Notation is a way to label the ticks of an axis.
+type Notation int
+
+// The notations.
+const (
+	Prefixes  Notation = iota // 10k and 1n, for quantities
+	Counts                    // the same, at whole numbers only
+	Exponents                 // 1e4 and 1e-9, for costs
+)
 
 // A Style is a way to draw a series.
 type Style int

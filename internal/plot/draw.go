@@ -25,16 +25,7 @@ func (c *Chart) Class(i int) string {
 
 // Draw draws the chart with at most about mostPoints points, and returns its frame for more to be added.
 func (c *Chart) Draw(width, height float64, mostPoints int) *Frame {
-	var xs, ys []float64
-	for _, s := range c.Series {
-		n := min(len(s.X), len(s.Y))
-		xs, ys = append(xs, s.X[:n]...), append(ys, s.Y[:n]...)
-	}
-	for _, z := range c.Zones {
-		ys = append(ys, z.Y0, z.Y1)
-	}
-	x, y := ScaleFor(xs, c.X.Log, 0.015), ScaleFor(ys, c.Y.Log, 0.06)
-	x.Whole, y.Whole = c.X.Whole, c.Y.Whole
+	x, y := c.scales()
 	f := NewFrame(width, height, c.Title, x, y, c.X.Label, c.Y.Label)
 	for _, z := range c.Zones {
 		f.Area(z, Tag{Class: "zone"})
@@ -57,6 +48,28 @@ func (c *Chart) Draw(width, height float64, mostPoints int) *Frame {
 		f.Path(f.trace(s, max(mostPoints/len(c.Series), 16)), tag)
 	}
 	return f
+}
+
+// scales returns the ranges of the axes. A solution whose curve lies far outside the best one's
+// and the given data does not count, or it would squeeze them into a line.
+func (c *Chart) scales() (x, y Scale) {
+	const far = 3 // times the range of what matters most
+	var xs, ys []float64
+	for _, z := range c.Zones {
+		ys = append(ys, z.Y0, z.Y1)
+	}
+	for _, s := range c.Series {
+		if xs = append(xs, s.X...); s.Rank <= 1 {
+			ys = append(ys, s.Y...)
+		}
+	}
+	near := c.Y.ScaleFor(ys, far)
+	for _, s := range c.Series {
+		if s.Rank > 1 && !slices.ContainsFunc(s.Y, func(v float64) bool { return v < near.Lo || v > near.Hi }) {
+			ys = append(ys, s.Y...)
+		}
+	}
+	return c.X.ScaleFor(xs, 0.015), c.Y.ScaleFor(ys, 0.06)
 }
 
 func (f *Frame) trace(s Series, mostPoints int) *Path {

@@ -11,12 +11,13 @@ import (
 
 func TestTicks(t *testing.T) {
 	for want, s := range map[string]Scale{
-		"0 0.05 0.1 0.15 0.2":    {Lo: 0, Hi: 0.21},
-		"-5 0 5":                 {Lo: -6, Hi: 6},
-		"1k 10k 100k 1M":         {Lo: 1e3, Hi: 1e6, Log: true},
-		"1n 2n 5n 10n":           {Lo: 1e-9, Hi: 1e-8, Log: true},
-		"1e-20 1f 100p 10u 1":    {Lo: 1e-22, Hi: 1, Log: true},
-		"0 1 2":                  {Lo: -0.1, Hi: 2.1, Whole: true},
+		"0 0.05 0.1 0.15 0.2":         {Lo: 0, Hi: 0.21},
+		"-5 0 5":                      {Lo: -6, Hi: 6},
+		"1k 10k 100k 1M":              {Lo: 1e3, Hi: 1e6, Log: true},
+		"1n 2n 5n 10n":                {Lo: 1e-9, Hi: 1e-8, Log: true},
+		"1e-20 1f 100p 10u 1":         {Lo: 1e-22, Hi: 1, Log: true},
+		"1e-10 1e-5 1 1e5":            {Lo: 1e-14, Hi: 1e8, Log: true, Notation: Exponents},
+		"0 1 2":                       {Lo: -0.1, Hi: 2.1, Notation: Counts},
 		"-1e308 -5e307 0 5e307 1e308": {Lo: -1e308, Hi: 1e308},
 	} {
 		var labels []string
@@ -26,6 +27,13 @@ func TestTicks(t *testing.T) {
 		if got := strings.Join(labels, " "); got != want {
 			t.Errorf("%+v has the ticks %s, want %s", s, got, want)
 		}
+	}
+}
+
+func TestPoorSolutionDoesNotSetTheRange(t *testing.T) {
+	c := Chart{Series: []Series{{Y: []float64{-1, 1}, Rank: 1}, {Y: []float64{0, 2}, Rank: 2}, {Y: []float64{0, 500}, Rank: 3}}}
+	if _, y := c.scales(); y.Hi < 2 || y.Hi > 3 {
+		t.Errorf("the range is %+v", y)
 	}
 }
 

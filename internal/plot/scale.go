@@ -4,15 +4,16 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/modeseek/modeseek/internal/si"
 )
 
 // A Scale maps the values from Lo to Hi onto the unit interval.
 type Scale struct {
-	Lo, Hi float64
-	Log    bool
-	Whole  bool // ticks are whole numbers
+	Lo, Hi   float64
+	Log      bool
+	Notation Notation
 }
 
 // Share returns where v lies: 0 at Lo, 1 at Hi, and NaN or an infinity if it has no place.
@@ -46,22 +47,22 @@ func Spaced(lo, hi float64, n int, log bool) []float64 {
 }
 
 // ScaleFor returns a scale that holds the values, with the given share of room at each end.
-func ScaleFor(values []float64, log bool, room float64) Scale {
-	s := Scale{Lo: math.Inf(1), Hi: math.Inf(-1), Log: log}
+func (a Axis) ScaleFor(values []float64, room float64) Scale {
+	s := Scale{Lo: math.Inf(1), Hi: math.Inf(-1), Log: a.Log, Notation: a.Notation}
 	for _, v := range values {
-		if finite(v) && (v > 0 || !log) {
+		if finite(v) && (v > 0 || !a.Log) {
 			s.Lo, s.Hi = min(s.Lo, v), max(s.Hi, v)
 		}
 	}
 	switch {
 	case s.Lo > s.Hi:
-		return Scale{Lo: 1, Hi: 10, Log: log}
+		s.Lo, s.Hi = 1, 10
 	case s.Lo == 0 && s.Hi == 0:
-		return Scale{Lo: -1, Hi: 1}
+		s.Lo, s.Hi = -1, 1
 	case s.Hi-s.Lo <= 1e-12*math.Abs(s.Lo):
 		s.Lo, s.Hi = s.Lo-math.Abs(s.Lo)/2, s.Hi+math.Abs(s.Hi)/2
 	}
-	if lo, hi := s.At(-room), s.At(1+room); finite(lo) && finite(hi) && (lo > 0 || !log) {
+	if lo, hi := s.At(-room), s.At(1+room); finite(lo) && finite(hi) && (lo > 0 || !a.Log) {
 		s.Lo, s.Hi = lo, hi
 	}
 	return s
@@ -86,12 +87,19 @@ func (s Scale) Ticks(n int) []Tick {
 	plain := !slices.ContainsFunc(values, func(v float64) bool { return v != 0 && math.Abs(v) < 1e-3 || math.Abs(v) >= 2e3 })
 	ticks := make([]Tick, len(values))
 	for i, v := range values {
-		if ticks[i] = (Tick{v, si.Format(v)}); plain {
-			ticks[i].Label = strconv.FormatFloat(v, 'f', -1, 64)
+		switch {
+		case plain || v == 0:
+			ticks[i] = Tick{v, strconv.FormatFloat(v, 'f', -1, 64)}
+		case s.Notation == Exponents:
+			ticks[i] = Tick{v, shortExponent.Replace(strconv.FormatFloat(v, 'e', -1, 64))}
+		default:
+			ticks[i] = Tick{v, si.Format(v)}
 		}
 	}
 	return ticks
 }
+
+var shortExponent = strings.NewReplacer("e+00", "", "e+0", "e", "e+", "e", "e-0", "e-")
 
 func (s Scale) decades(n int) []float64 {
 	lo, hi := int(math.Floor(math.Log10(s.Lo))), int(math.Ceil(math.Log10(s.Hi)))
@@ -119,7 +127,7 @@ func (s Scale) multiples(n int) []float64 {
 	if !(rough > 1e-300) || !finite(rough) {
 		return nil
 	}
-	if s.Whole {
+	if s.Notation == Counts {
 		rough = max(rough, 1)
 	}
 	exp := int(math.Floor(math.Log10(rough)))

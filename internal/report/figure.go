@@ -124,10 +124,10 @@ func (v *view) bestCost() figure {
 	c := plot.Chart{
 		Title:  "Best " + v.word("cost", "value"),
 		X:      plot.Axis{Label: "evaluations", Log: res.Evaluations > 200},
-		Y:      plot.Axis{Label: v.word("cost", "value"), Log: spansDecades(best.Y)},
+		Y:      plot.Axis{Label: v.word("cost", "value"), Log: spansDecades(best.Y), Notation: plot.Exponents},
 		Series: []plot.Series{best},
 	}
-	frame := c.Draw(figureWidth, 190, 1500)
+	frame := c.Draw(figureWidth, 210, 1500)
 	f := figure{Title: c.Title}
 	if c.Y.Log && last == 0 {
 		f.Caption = "The line meets the bottom edge where the cost reaches 0."
@@ -181,16 +181,18 @@ func (v *view) minimaFound() figure {
 
 	c := plot.Chart{
 		Title:  v.word("Minima", "Maxima") + " found",
-		X:      plot.Axis{Label: "evaluations", Whole: true},
-		Y:      plot.Axis{Label: v.extrema(2), Whole: true},
+		X:      plot.Axis{Label: "evaluations", Notation: plot.Counts},
+		Y:      plot.Axis{Label: v.extrema(2), Notation: plot.Counts},
 		Series: []plot.Series{global},
 	}
+	var legend []legendKey
 	if len(all.X) > len(global.X) {
 		c.Series = append(c.Series, all)
+		legend = v.legendOf(&c)
 	}
-	frame := c.Draw(figureWidth, 190, 2000)
+	frame := c.Draw(figureWidth, 210, 2000)
 	v.mark(frame.Canvas, func(i int) (x, y float64) { return frame.X(found(i)), frame.Y(heights[i]) })
-	return figure{Title: c.Title, SVG: markup(frame.Canvas), Legend: v.legendOf(&c)}
+	return figure{Title: c.Title, SVG: markup(frame.Canvas), Legend: legend}
 }
 
 type stageShare struct {

@@ -117,7 +117,7 @@ func (v *view) plane(f *plot.Frame, a, b, n int, named bool) {
 		lo, hi := r.Region.Min, r.Region.Max
 		f.Area(plot.Zone{X0: lo[i], X1: hi[i], Y0: lo[j], Y1: hi[j]}, v.regionTag(k))
 		if named && v.isFirst(k) {
-			f.Text(f.X(lo[i])+4, f.Y(hi[j])+13, r.Name, clusterTag("name", v.tone(k)))
+			f.Text(f.X(lo[i])+2, max(f.Y(hi[j])-3, f.Top+12), r.Name, clusterTag("name", v.tone(k)))
 		}
 	}
 	v.scatter(f.Canvas, n, func(s sample) (x, y float64) { return f.X(s.x[a]), f.Y(s.x[b]) })
@@ -170,7 +170,8 @@ func (v *view) profile() figure {
 		costs = append(costs, v.userCost(sorted[len(sorted)*9/10]))
 	}
 	label := v.word("cost", "value")
-	f := plot.NewFrame(figureWidth, 440, label+" against "+a.Name(), a.scale, plot.ScaleFor(costs, false, 0.05), a.Name(), label)
+	scale := plot.Axis{Notation: plot.Exponents}.ScaleFor(costs, 0.05)
+	f := plot.NewFrame(figureWidth, 440, label+" against "+a.Name(), a.scale, scale, a.Name(), label)
 
 	for k, r := range v.Subregions {
 		f.Area(plot.Zone{X0: r.Region.Min[a.index], X1: r.Region.Max[a.index], Y0: math.Inf(-1), Y1: math.Inf(1)}, v.regionTag(k))

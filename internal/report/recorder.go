@@ -29,7 +29,10 @@ func axesOf(space *constraints.Space) []axis {
 	axes := make([]axis, min(len(free), mostAxes))
 	for k := range axes {
 		p := space.Param(free[k])
-		axes[k] = axis{p, free[k], plot.Scale{Lo: p.Min(), Hi: p.Max(), Log: isLogarithmic(p), Whole: p.String() == "integer"}}
+		axes[k] = axis{p, free[k], plot.Scale{Lo: p.Min(), Hi: p.Max(), Log: isLogarithmic(p)}}
+		if p.String() == "integer" {
+			axes[k].scale.Notation = plot.Counts
+		}
 	}
 	return axes
 }

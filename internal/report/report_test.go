@@ -179,6 +179,16 @@ func TestTreeFollowsNamesWithinARound(t *testing.T) {
 	}
 }
 
+func TestLongChainOfStepsIsShortened(t *testing.T) {
+	run := newRun(t, "x", 2, 4, 10)
+	for i := range run.Subregions {
+		run.Subregions[i].Name = strings.Repeat("A", i+1)
+	}
+	if below := newView(run).tree().Rounds[0].Steps[0].Children[0]; below.Name != "AAAA" || below.Skipped != 3 {
+		t.Errorf("below A is %+v", below)
+	}
+}
+
 func BenchmarkTrace(b *testing.B) {
 	rec, x := newRun(b, "x", 2, 0, 0).Samples, []float64{1, 2}
 	for b.Loop() {

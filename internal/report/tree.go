@@ -32,7 +32,22 @@ type step struct {
 	Detail   string
 	Ranks    string // of the minima inside, separated by spaces
 	Named    string // the first of them
+	Skipped  int    // steps since the parent, if those between are left out
 	Children []*step
+}
+
+// shorten replaces each long run of steps that do not branch by its last.
+func shorten(steps []*step) {
+	for _, s := range steps {
+		last, length := s, 0
+		for len(last.Children) == 1 {
+			last, length = last.Children[0], length+1
+		}
+		if length > 2 {
+			last.Skipped, s.Children = length, []*step{last}
+		}
+		shorten(last.Children)
+	}
 }
 
 // parentName returns AB for ABC, A for A(27), and "" for a cluster of the whole space.
@@ -90,6 +105,9 @@ func (v *view) tree() tree {
 			rounds[r.Round].Steps = append(rounds[r.Round].Steps, s)
 		}
 		steps[place{r.Round, r.Name}] = s
+	}
+	for _, r := range t.Rounds {
+		shorten(r.Steps)
 	}
 	if len(v.Subregions) == mostSubregions {
 		t.Caption = fmt.Sprintf("The first %d subregions are shown.", mostSubregions)

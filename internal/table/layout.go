@@ -12,9 +12,11 @@ import (
 // A file does not say what separates its cells or which line is its header. Each separator and
 // each of the first lines is tried, and the pair wins under which the next rows fit the header best.
 const (
-	sampleRows  = 1000    // the header is looked for among this many rows
-	sampleBytes = 4 << 20 // and bytes
-	rowsToFit   = 10      // rows by which a header is judged
+	sampleRows   = 1000    // the header is looked for among this many rows
+	sampleBytes  = 4 << 20 // and bytes
+	longestWord  = 1000    // a longer cell is neither a name nor a number
+	commentsKept = 3       // of a block of comments, only the last few can be the header
+	rowsToFit    = 10      // rows by which a header is judged
 
 	// clearMargin is by how much a line must beat an earlier header that already has data under it,
 	// since choosing the later line discards that data.
@@ -61,7 +63,7 @@ func findLayout(text string, hints []string) (best layout, ok bool) {
 func sample(s scanner) []sampled {
 	var rows []sampled
 	for size := 0; len(rows) < sampleRows && size < sampleBytes; {
-		s.skipBlankLines()
+		s.skipComments(commentsKept)
 		r := sampled{before: s}
 		if r.comment = s.cutComment(); r.comment {
 			// A comment is read as a line apart, so that a quote in it cannot reach further.
@@ -72,17 +74,13 @@ func sample(s scanner) []sampled {
 			if r.Row, _ = line.next(); r.Width() == 0 {
 				continue
 			}
-			// Of a block of comments, only the last few can be the header.
-			if n := len(rows); n >= 3 && rows[n-1].comment && rows[n-2].comment && rows[n-3].comment {
-				rows = slices.Delete(rows, n-3, n-2)
-			}
 		} else {
 			var ok bool
 			if r.Row, ok = s.next(); !ok {
 				break
 			}
-			size += len(r.before.text) - len(s.text)
 		}
+		size += len(r.before.text) - len(s.text)
 		s.cells = nil
 		r.after = s
 		for _, c := range r.Cells {
@@ -120,6 +118,9 @@ func bestHeader(rows []sampled, wanted map[string]bool) (best layout, ok bool) {
 func asHeader(rows []sampled, wanted map[string]bool) (layout, bool) {
 	h, sep := rows[0], rows[0].after.sep
 	names := h.Cells
+	if slices.ContainsFunc(names, func(name string) bool { return len(name) > longestWord }) {
+		return layout{}, false
+	}
 	if sep == spaces {
 		if names = attachUnits(names); slices.ContainsFunc(names, endsInSeparator) {
 			return layout{}, false
@@ -240,7 +241,7 @@ var (
 // isUnits reports whether a row holds only units, or only a rule such as "--- ---".
 func isUnits(r Row) bool {
 	for _, c := range r.Cells {
-		if !bracketed.MatchString(c) && !unitOnly.MatchString(c) {
+		if len(c) > longestWord || !bracketed.MatchString(c) && !unitOnly.MatchString(c) {
 			return false
 		}
 	}
@@ -249,7 +250,7 @@ func isUnits(r Row) bool {
 
 // isNumber reports whether a cell is a number or a part's value, even if an ambiguous one.
 func isNumber(cell string) bool {
-	if cell == "" || !strings.ContainsAny(cell[:1], "0123456789+-.,\xe2") {
+	if cell == "" || len(cell) > longestWord || !strings.ContainsAny(cell[:1], "0123456789+-.,\xe2") {
 		return false
 	}
 	if _, err := si.ParseCell(cell, si.AnyMark); err == nil || errors.Is(err, si.ErrAmbiguous) {

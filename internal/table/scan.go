@@ -97,6 +97,19 @@ func isErrorValue(s string) bool {
 	return false
 }
 
+// skipComments moves on to the last few lines of a block of comments, or to a row if none is next.
+func (s *scanner) skipComments(kept int) {
+	s.skipBlankLines()
+	for ahead, n := *s, 0; ahead.cutComment(); n++ {
+		ahead.skipLine()
+		ahead.skipBlankLines()
+		if n >= kept {
+			s.skipLine()
+			s.skipBlankLines()
+		}
+	}
+}
+
 // skipBlankLines moves on to a line with something on it.
 func (s *scanner) skipBlankLines() {
 	for {
