@@ -15,8 +15,7 @@ func (g *Gate) adopt(end int) {
 	if r.passed >= end {
 		return
 	}
-	g.jobs = g.jobs[:0]
-	j := g.spareJob()
+	j := &g.only // which is idle while there is a journal
 	for ; r.passed < end; r.passed++ {
 		i := r.passed
 		if r.entries[i].counted {
@@ -58,7 +57,7 @@ func (g *Gate) Inherited() iter.Seq2[[]float64, Trial] {
 	return func(yield func([]float64, Trial) bool) {
 		space := g.problem.Space
 		for r := g.replay; r != nil && len(r.bequests) > 0; {
-			j := job{x: make([]float64, space.Len())}
+			j := newJob(space.Len())
 			if !g.restore(r.bequests[0], &j) {
 				return
 			}

@@ -23,6 +23,11 @@ type job struct {
 	free   bool // with an entry that is counted already
 }
 
+func newJob(params int) job {
+	both := make([]float64, 2*params)
+	return job{x: both[:params:params], arg: both[params:]}
+}
+
 type repeat struct{ trial, job int }
 
 // step evaluates one batch.
@@ -39,6 +44,47 @@ func (g *Gate) step(batch []Trial) {
 	}
 }
 
+// single is step for one trial without a Detail or a journal, which is what
+// annealing asks millions of times. It needs no list of jobs and no pool.
+func (g *Gate) single(t *Trial) {
+	j := &g.only
+	g.idle++
+	if !g.decode(t, j) {
+		return
+	}
+	if g.cache != nil {
+		j.key = memo.KeyOf(j.x)
+		if known := g.cache.Get(j.key); known != nil {
+			t.Cost, t.Violation, t.Done = known.Cost, known.Violation, true
+			return
+		}
+	}
+	copy(j.arg, j.x)
+	g.invoke(j)
+	t.Paid, g.idle = true, 0
+	g.tally.evaluations++
+	if j.fatal() {
+		g.failJob(j)
+		return
+	}
+	j.answer(t)
+	if g.cache != nil {
+		g.cache.Put(j.key, memo.Value{Cost: t.Cost, Violation: t.Violation})
+	}
+	g.report(j, t)
+}
+
+// decode sets the job's point to the trial's, and reports whether it keeps the
+// constraints. If not, the trial is done.
+func (g *Gate) decode(t *Trial, j *job) bool {
+	g.problem.Space.Decode(j.x, t.U)
+	if len(g.problem.Constraints) > 0 {
+		t.Violation = g.violation(j.x, j.arg)
+		t.Done = t.Violation > 0
+	}
+	return !t.Done
+}
+
 // admit answers the trials that need no evaluation, and makes a job of each of
 // the others. It returns how many of the jobs need the objective.
 func (g *Gate) admit(batch []Trial) (calls int) {
@@ -48,12 +94,8 @@ func (g *Gate) admit(batch []Trial) (calls int) {
 			break
 		}
 		t, j := &batch[i], g.spareJob()
-		g.problem.Space.Decode(j.x, t.U)
-		if len(g.problem.Constraints) > 0 {
-			if t.Violation = g.violation(j.x, j.arg); t.Violation > 0 {
-				t.Done = true
-				continue
-			}
+		if !g.decode(t, j) {
+			continue
 		}
 		j.done, j.again, j.stored, j.free = false, false, false, false
 		if g.cache != nil && g.recall(t, i, j) {
@@ -82,9 +124,7 @@ func (g *Gate) spareJob() *job {
 	}
 	j := &g.jobs[:n+1][n]
 	if j.x == nil {
-		size := g.problem.Space.Len()
-		both := make([]float64, 2*size)
-		j.x, j.arg = both[:size:size], both[size:]
+		*j = newJob(g.problem.Space.Len())
 	}
 	return j
 }

@@ -61,6 +61,7 @@ type Gate struct {
 	watch     watch
 	probation probation
 
+	only    job      // that of a batch of one
 	jobs    []job    // the evaluations of the batch under way
 	repeats []repeat // its trials that repeat one of those
 	free    int      // how many of the jobs cost no budget
@@ -105,7 +106,7 @@ func NewGate(ctx context.Context, p Problem, budget, workers int, c Control) (*G
 	default:
 		g.cache = memo.New(realCache)
 	}
-	g.pool.workers = workers
+	g.only, g.pool.workers = newJob(p.Space.Len()), workers
 	g.probation.active = true
 	g.tally.start(len(p.Constraints))
 	g.watch.start(c.Observer, budget)
@@ -126,7 +127,11 @@ func (g *Gate) Evaluate(batch []Trial) bool {
 	if g.probation.active {
 		batch = g.stepWarily(batch)
 	}
-	if g.stop == "" && g.ctx.Err() == nil {
+	switch {
+	case g.stop != "" || g.ctx.Err() != nil:
+	case len(batch) == 1 && batch[0].Detail == nil && g.replay == nil && g.Remaining() > 0:
+		g.single(&batch[0])
+	default:
 		g.step(batch)
 	}
 	g.checkLimits()

@@ -198,7 +198,7 @@ func TestErrorsAndPanicsKeepTheResult(t *testing.T) {
 		for _, workers := range []int{0, 4} {
 			p.Space = digit
 			g := open(t, p, 0, workers, objective.Control{})
-			live := g.Evaluate(digits(3, 2, 7, 8))
+			live := g.Evaluate(digits(3, 2)) && g.Evaluate(digits(7, 8, 9)[:max(workers-1, 1)])
 			res, err := g.Close()
 			if live || err == nil || !strings.Contains(err.Error(), "at n = 7: boom") || name == "error" && !errors.Is(err, boom) {
 				t.Errorf("%s: %v", name, err)
@@ -294,9 +294,9 @@ func TestTargetTraceAndHistory(t *testing.T) {
 }
 
 func oneTrial(t testing.TB, c objective.Control) func() {
-	g, batch := open(t, objective.Problem{Space: space(constraints.Real("x", -5, 5), constraints.Real("y", -5, 5)), Func: bowl}, 0, 4, c), []objective.Trial{{U: []float64{0, 0.5}}}
+	g, batch := open(t, objective.Problem{Space: space(constraints.Real("x", -5, 5), constraints.Real("y", -5, 5)), Func: bowl}, 0, 4, c), []objective.Trial{{U: []float64{0.7, 0.5}}}
 	return func() {
-		batch[0].U[0] += 1e-10
+		batch[0].U[0] += 1e-10 // away from the minimum, as most trials are
 		g.Evaluate(batch)
 	}
 }

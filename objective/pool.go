@@ -105,6 +105,12 @@ func (g *Gate) call(j *job) (more bool) {
 	if g.ctx.Err() != nil {
 		return false
 	}
+	g.invoke(j)
+	return !j.fatal() && (g.replay == nil || g.store(j))
+}
+
+// invoke calls the objective. A panic becomes the job's error.
+func (g *Gate) invoke(j *job) {
 	j.done = true
 	returned := false
 	defer func() {
@@ -118,7 +124,6 @@ func (g *Gate) call(j *job) (more bool) {
 		j.err = g.problem.Evaluate(g.ctx, j.arg, &j.m)
 	}
 	returned = true
-	return !j.fatal() && (g.replay == nil || g.store(j))
 }
 
 // fatal reports whether the job's error ends the run.

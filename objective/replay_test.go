@@ -84,6 +84,21 @@ func TestBrokenRunsEqualUnbrokenOnes(t *testing.T) {
 	})
 }
 
+func TestJournalChangesNoResult(t *testing.T) {
+	path := journalIn(t).Journal
+	rapid.Check(t, func(t *rapid.T) {
+		os.Remove(path)
+		p := simulator(rapid.SampledFrom([]*constraints.Space{plane, grid}).Draw(t, "space"), new(atomic.Int64), nil)
+		m := method{budget: 100, width: rapid.IntRange(1, 2).Draw(t, "width"), seed: rapid.Uint64().Draw(t, "seed")}
+		m.control.Cache = rapid.IntRange(-1, 2).Draw(t, "cache")
+		want, _ := m.run(t.Context(), p)
+		m.control.Journal = path
+		if got, _ := m.run(t.Context(), p); !reflect.DeepEqual(got, want) {
+			t.Fatalf("got %+v\nwant %+v", got, want)
+		}
+	})
+}
+
 func TestResumeFromEveryLengthOfFile(t *testing.T) {
 	p, calls := counted(plane)
 	m := method{budget: 8, width: 3}
