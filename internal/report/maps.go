@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/modeseek/modeseek/hybrid"
 	"github.com/modeseek/modeseek/internal/plot"
+	"github.com/modeseek/modeseek/search"
 )
 
 const (
@@ -76,7 +76,7 @@ func (v *view) clusters(n int) (lists [clusterTones + 1][]sample) {
 	return lists
 }
 
-func (v *view) holds(r *hybrid.Subregion, s sample) bool {
+func (v *view) holds(r *search.Subregion, s sample) bool {
 	for k, a := range v.axes {
 		if s.x[k] < r.Region.Min[a.index] || s.x[k] > r.Region.Max[a.index] {
 			return false

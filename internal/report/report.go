@@ -12,10 +12,10 @@ import (
 	"strconv"
 
 	"github.com/modeseek/modeseek/constraints"
-	"github.com/modeseek/modeseek/hybrid"
 	"github.com/modeseek/modeseek/internal/plot"
 	"github.com/modeseek/modeseek/internal/si"
 	"github.com/modeseek/modeseek/objective"
+	"github.com/modeseek/modeseek/search"
 )
 
 // MostCurves is the number of minima, best first, for which a fit or a circuit should supply curves.
@@ -31,7 +31,7 @@ type Run struct {
 	Space      *constraints.Space
 	Result     objective.Result
 	Samples    *Recorder
-	Subregions []hybrid.Subregion
+	Subregions []search.Subregion
 	Stages     []Stage
 
 	// Value writes a parameter's value for the table. If it is nil, values get SI prefixes and all their digits.

@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"github.com/modeseek/modeseek/constraints"
-	"github.com/modeseek/modeseek/hybrid"
 	"github.com/modeseek/modeseek/internal/plot"
 	"github.com/modeseek/modeseek/internal/si"
 	"github.com/modeseek/modeseek/objective"
+	"github.com/modeseek/modeseek/search"
 )
 
 // wells has a minimum wherever every coordinate is ±2.
@@ -48,7 +48,7 @@ func newRun(t testing.TB, name string, params, minima, evaluations int) Run {
 	}
 	for k := range minima {
 		m := objective.Minimum{Cost: []float64{0, 0, 9, 10}[min(k, 3)], Global: k < 2, Hits: 3, Found: 1 + r.IntN(evaluations)}
-		region := hybrid.Subregion{Name: []string{"A", "B", "AA", "A(27)"}[k%4], Round: 1 + k/4, Points: 5}
+		region := search.Subregion{Name: []string{"A", "B", "AA", "A(27)"}[k%4], Round: 1 + k/4, Points: 5}
 		for i := range params {
 			v := float64(k>>(i%20)&1*4-2) + 1e-3*r.Float64()
 			m.X = append(m.X, v)
