@@ -42,11 +42,31 @@ func (c cloud) mean(dst []float64, rows []int) {
 	}
 }
 
-// nearest returns the position of the point nearest to p.
-func (c cloud) nearest(p []float64) int {
+// distancesTo sets dst to the squared distances from the first len(dst) points
+// to p. Most of the time goes here, and four sums at once halve it.
+func (c cloud) distancesTo(dst, p []float64) {
+	n, rest := len(p), c.data
+	for ; len(dst) >= 4; dst, rest = dst[4:], rest[4*n:] {
+		r0, r1, r2, r3 := rest[:n], rest[n:][:n], rest[2*n:][:n], rest[3*n:][:n]
+		var s0, s1, s2, s3 float64
+		for k, v := range p {
+			d0, d1, d2, d3 := r0[k]-v, r1[k]-v, r2[k]-v, r3[k]-v
+			s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
+		}
+		dst[0], dst[1], dst[2], dst[3] = s0, s1, s2, s3
+	}
+	for i := range dst {
+		dst[i] = dense.Dist2(p, rest[i*n:])
+	}
+}
+
+// nearest returns the position of the point nearest to p. It sets dist, which
+// has a place for each point, to the squared distances.
+func (c cloud) nearest(p, dist []float64) int {
+	c.distancesTo(dist, p)
 	best, least := 0, math.Inf(1)
-	for i := range c.n {
-		if d := dense.Dist2(p, c.row(i)); d < least {
+	for i, d := range dist {
+		if d < least {
 			best, least = i, d
 		}
 	}

@@ -72,14 +72,14 @@ func seedCentres(c cloud, k int, r *rng.Stream) cloud {
 // labels and the sum of squared distances to the centres.
 func lloyd(c, centres cloud) (labels []int, sum float64) {
 	labels = make([]int, c.n)
-	sizes := make([]int, centres.n)
+	sizes, dist := make([]int, centres.n), make([]float64, centres.n)
 	for round := range kMeansRounds {
 		moved, farthest, most := round == 0, 0, 0.0
 		sum = 0
 		clear(sizes)
 		for i := range labels {
-			l := centres.nearest(c.row(i))
-			d := dense.Dist2(c.row(i), centres.row(l))
+			l := centres.nearest(c.row(i), dist)
+			d := dist[l]
 			if d > most {
 				farthest, most = i, d
 			}

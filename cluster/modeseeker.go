@@ -102,8 +102,9 @@ func extend(all, sample cloud, clusters [][]int) [][]int {
 			known[i] = label
 		}
 	}
+	dist := make([]float64, sample.n)
 	for i := range labels {
-		labels[i] = known[sample.nearest(all.row(i))]
+		labels[i] = known[sample.nearest(all.row(i), dist)]
 	}
 	return gather(labels)
 }

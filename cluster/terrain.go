@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/modeseek/modeseek/internal/dense"
 )
 
 const (
@@ -38,10 +36,10 @@ func (t *terrain) survey(c cloud) {
 		t.dist, t.near = make([]float64, n*n), make([]int, n*t.k)
 	}
 	for i := range n {
-		p, row := c.row(i), t.distances(i)
-		for j := range i {
-			row[j] = dense.Dist2(p, c.row(j))
-			t.dist[j*n+i] = row[j]
+		row := t.distances(i)[:i]
+		c.distancesTo(row, c.row(i))
+		for j, d := range row {
+			t.dist[j*n+i] = d
 		}
 	}
 	for i := range n {
@@ -120,23 +118,24 @@ type pass struct {
 func (t *terrain) passes(peak []int) []pass {
 	thin, waiting := make([]float64, t.n), make([]pass, 0, t.n)
 	for i := range t.n {
-		thin[i] = t.radius(i, reach)
+		thin[i] = t.radius(i, reach) / 4
 		if i > 0 {
 			waiting = append(waiting, pass{b: i, length: math.Inf(1)})
 		}
 	}
 	var passes []pass
 	for last := 0; len(waiting) > 0; { // Prim's spanning tree
-		row, next := t.distances(last), 0
+		row, hill, toll := t.distances(last), peak[last], thin[last]
+		next, shortest := 0, math.Inf(1)
 		for w := range waiting {
 			p := &waiting[w]
-			if peak[p.b] == peak[last] {
+			if peak[p.b] == hill {
 				p.a, p.length = last, 0
-			} else if d := row[p.b] + (thin[last]+thin[p.b])/4; d < p.length {
+			} else if d := row[p.b] + toll + thin[p.b]; d < p.length {
 				p.a, p.length = last, d
 			}
-			if p.length < waiting[next].length {
-				next = w
+			if p.length < shortest {
+				next, shortest = w, p.length
 			}
 		}
 		p := waiting[next]

@@ -143,7 +143,7 @@ func (w *stepwise) assess(b, parent *branch, retained []point, whole, tied bool)
 // record adds the branch to the result's tree, while that has room.
 func (w *stepwise) record(b *branch) {
 	b.entry = -1
-	if list := &w.result.Subregions; len(*list) < mostSubregions {
+	if list := &w.result.Subregions; len(*list) < min(mostSubregions, treeValues/w.Space.Len()) {
 		b.entry, *list = len(*list), append(*list, w.describe(b))
 	}
 }

@@ -82,7 +82,8 @@ func (s *sampler) try(n int, kept *retained, propose func(u []float64, i int)) {
 	for done := 0; done < n && !s.over; {
 		batch := s.batch[:min(n-done, len(s.batch), max(s.left(), 16))]
 		for i := 0; i < len(batch); i++ {
-			if propose(batch[i].U, done+i); s.misses > 0 && (s.hopeless() || !s.Running()) {
+			// Keeping to the rules can take long, so the end is looked for after each point.
+			if propose(batch[i].U, done+i); len(s.Rules) > 0 && (s.hopeless() || !s.Running()) {
 				batch = batch[:i+1]
 			}
 		}

@@ -23,8 +23,8 @@ type Result struct {
 	// Rounds is the number of rounds begun. It is 0 for Brooks's searches.
 	Rounds int
 
-	// Subregions lists the first 4,096 subregions in the order of their carving,
-	// each after its parent.
+	// Subregions lists the subregions in the order of their carving, each after
+	// its parent. It ends at 4,096, and sooner above 512 parameters.
 	Subregions []Subregion
 }
 

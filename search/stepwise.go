@@ -10,7 +10,9 @@ import (
 )
 
 const (
-	mostSubregions = 4096
+	// The tree has up to mostSubregions nodes, and fewer if their best points
+	// would hold more than treeValues values.
+	mostSubregions, treeValues = 4096, 1 << 21
 
 	// mostRetain bounds the number of retained points as rounds double it.
 	mostRetain = 400

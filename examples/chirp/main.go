@@ -35,8 +35,8 @@ var recipes = map[string]smooth.Options{
 	"default": {Budget: 700},
 
 	// The paper's counts: ten trials, then one path with one Newton step on each
-	// of a few surfaces. It does not say which surfaces.
-	"frugal": {Budget: 100, Trials: 10, Paths: 1, Steps: 1, Widths: []float64{0.1, 0.05, 0.025, 0.0125, 0.006, 0.003}},
+	// of a few surfaces. It does not say which surfaces, so these are tuned.
+	"frugal": {Budget: 100, Trials: 10, Paths: 1, Steps: 1, Widths: []float64{0.08, 0.055, 0.037, 0.025, 0.017, 0.012, 0.008}},
 
 	// The same on the one schedule that the paper does give, in equal steps from the whole range.
 	"linear": {Budget: 100, Trials: 10, Paths: 1, Steps: 1, Widths: []float64{1, 5. / 6, 4. / 6, 3. / 6, 2. / 6, 1. / 6}},
