@@ -19,6 +19,9 @@ type Output struct {
 
 	// Path is empty for an output that is not wanted.
 	Path string
+
+	// InPlace is for a file that is written as the work goes on, and not replaced.
+	InPlace bool
 }
 
 // Check reports the first output that cannot be written, or that is the same
@@ -63,6 +66,8 @@ func (o Output) checkWritable() error {
 		return o.refuse("the command's own output is redirected to the same file", "give each its own")
 	case err == nil && info.Mode().Perm()&0o222 == 0:
 		return o.refuse("the file is read-only", "make it writable, or choose another name")
+	case err == nil && o.InPlace:
+		return nil
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return o.refuse(fmt.Sprintf("cannot write there: %v", cause(err)), "check the path")
 	}

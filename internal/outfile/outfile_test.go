@@ -83,7 +83,7 @@ func TestCheck(t *testing.T) {
 		"loop":       "symbolic links",
 		"locked":     "read-only",
 	} {
-		err := Check([]Output{{"--first", "other"}, {"--unused", ""}, {"--second", path}}, []string{"in"})
+		err := Check([]Output{{Flag: "--first", Path: "other"}, {Flag: "--unused"}, {Flag: "--second", Path: path}}, []string{"in"})
 		bad, _ := errors.AsType[*input.Error](err)
 		if want == "" && err != nil || want != "" && (bad == nil || !strings.Contains(bad.Cause, want)) {
 			t.Errorf("%s: error %v, want %q", path, err, want)

@@ -1,0 +1,186 @@
+package main
+
+import (
+	"math"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/modeseek/modeseek/internal/app"
+	"github.com/modeseek/modeseek/internal/input"
+	"github.com/modeseek/modeseek/internal/problem"
+	"github.com/modeseek/modeseek/internal/remote"
+	"github.com/modeseek/modeseek/internal/robust"
+)
+
+// declare adds a flag to a command, and returns its value.
+func declare[T any](cmd *cobra.Command, name, kind string, parse func(string) (T, error), usage string) *value[T] {
+	v := &value[T]{parse: parse, kind: kind}
+	cmd.Flags().Var(v, name, usage)
+	if kind != "FILE" {
+		complete(cmd, name, cobra.NoFileCompletions)
+	}
+	return v
+}
+
+// declareText adds a flag whose text goes straight into a field.
+func declareText(cmd *cobra.Command, field *string, name, kind, usage string) {
+	declare(cmd, name, kind, func(text string) (_ string, err error) {
+		*field, err = word(text)
+		return text, err
+	}, usage)
+}
+
+// declareMethods adds a flag that names methods.
+func declareMethods[T any](cmd *cobra.Command, name, kind string, parse func(string) (T, error), usage string) *value[T] {
+	v := &value[T]{parse: parse, kind: kind}
+	cmd.Flags().Var(v, name, usage)
+	complete(cmd, name, cobra.FixedCompletions(app.Methods(), cobra.ShellCompDirectiveNoFileComp))
+	return v
+}
+
+func complete(cmd *cobra.Command, flag string, with cobra.CompletionFunc) {
+	_ = cmd.RegisterFlagCompletionFunc(flag, with) // it fails only for a flag that was not declared
+}
+
+var completeProblemFiles = cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt)
+
+// problemFlags are the one-line form, which stands in place of a file.
+type problemFlags struct{ problem.Inline }
+
+func addProblemFlags(cmd *cobra.Command, withGoal bool) *problemFlags {
+	p, flags := &problemFlags{}, cmd.Flags()
+	cmd.ValidArgsFunction = completeProblemFiles
+	if withGoal {
+		declareText(cmd, &p.Minimize, "minimize", "FORMULA", "in place of a file: the cost")
+		declareText(cmd, &p.Maximize, "maximize", "FORMULA", "in place of a file: the value to maximise")
+		flags.StringArrayVar(&p.Solve, "solve", nil, "in place of a file: an `EQUATION`; repeat it for a system")
+	}
+	flags.StringArrayVarP(&p.Parameters, "param", "p", nil,
+		"a parameter's `RANGE`, without a file: x=-6:6, g=1m:1k:log,\nn=1:9:int, w=0:3:0.01, R=1k:1M:E24 or C=1n,4n7")
+	flags.StringArrayVar(&p.Constraints, "constraint", nil, "a `RULE` such as 'x + y <= 1', without a file")
+	flags.StringArrayVar(&p.Define, "define", nil, "a `NAME=FORMULA`, without a file")
+	return p
+}
+
+// load reads the file among the arguments, or else the one-line form. The caller closes the problem.
+func (p *problemFlags) load(cmd *cobra.Command, args []string) (*problem.Problem, error) {
+	inline := p.Minimize != "" || p.Maximize != "" || len(p.Solve)+len(p.Parameters)+len(p.Constraints)+len(p.Define) > 0
+	switch {
+	case len(args) > 0 && strings.Contains(args[0], "://"): // not quoted, since it may hold a password
+		return nil, &input.Error{Cause: "a URL stands where the problem file belongs", Fix: "name the file, and put a server's URL after --nats"}
+	case len(args) > 0 && inline:
+		return nil, &input.Error{File: args[0], Cause: "a problem is given both by a file and by flags such as --param", Fix: "use one or the other"}
+	case len(args) > 0:
+		return problem.Load(args[0])
+	case inline:
+		return problem.FromInline(p.Inline)
+	}
+	return nil, noProblem(cmd)
+}
+
+func noProblem(cmd *cobra.Command) error {
+	return &input.Error{Cause: "no problem file was given", Fix: "name one, as in " + cmd.CommandPath() + " problem.toml; modeseek init writes one to edit"}
+}
+
+// searchFlags override the keys of [search] that all searching commands share.
+type searchFlags struct {
+	seed            *value[uint64]
+	budget, workers *value[int]
+	tolerance       *value[float64]
+}
+
+func addSearchFlags(cmd *cobra.Command, budgetUsage string) *searchFlags {
+	return &searchFlags{
+		seed:      declare(cmd, "seed", "N", seed, "choose the random stream (default 0)"),
+		budget:    declare(cmd, "budget", "N", whole(0, math.MaxInt), budgetUsage),
+		workers:   addWorkersFlag(cmd),
+		tolerance: declare(cmd, "tolerance", "COST", nonNegative, "count costs this close to the best as equally good"),
+	}
+}
+
+func addWorkersFlag(cmd *cobra.Command) *value[int] {
+	return declare(cmd, "workers", "N", whole(0, math.MaxInt), "evaluate this many points at once (default: all cores)")
+}
+
+func (f *searchFlags) options(p *problem.Problem, s *session) app.Options {
+	o := app.OptionsOf(p)
+	f.seed.override(&o.Seed)
+	f.budget.override(&o.Budget)
+	f.workers.override(&o.Workers)
+	f.tolerance.override(&o.Tolerance)
+	o.Listener = s.listener()
+	return o
+}
+
+// runFlags override the rest of [search], and [robust].
+type runFlags struct {
+	*searchFlags
+	cmd                     *cobra.Command
+	method                  *value[string]
+	width                   *value[int]
+	timeLimit               *value[time.Duration]
+	target, limit           *value[float64]
+	partTolerance           *value[robust.Tolerance]
+	asaOpt                  string
+	exhaustive, smooth, few bool
+}
+
+func addRunFlags(cmd *cobra.Command) *runFlags {
+	f, flags := &runFlags{cmd: cmd}, cmd.Flags()
+	f.searchFlags = addSearchFlags(cmd, "the most evaluations (default: stop when nothing new appears)")
+	f.method = declareMethods(cmd, "method", "NAME", word,
+		"hybrid (default), becker-lago, asa, boltzmann, cauchy, xin-yao,\nrandom, stratified, creeping, or another annealing scheme")
+	f.timeLimit = declare(cmd, "time-limit", "TIME", duration, "stop after this long, such as 30s or 2h")
+	f.target = declare(cmd, "target", "COST", number, "stop once a cost this good is seen")
+	f.width = declare(cmd, "width", "N", whole(0, math.MaxInt), "offer this many points at once, to keep many workers busy")
+	flags.BoolVar(&f.exhaustive, "exhaustive", false, "try every combination of discrete values")
+	flags.BoolVar(&f.smooth, "smooth", false, "start from the minima of a smoothed cost, for rippled surfaces")
+	declareText(cmd, &f.asaOpt, "asa-opt", "FILE", "anneal with the settings of an asa_opt file")
+	f.partTolerance = declare(cmd, "part-tolerance", "PERCENT", partTolerance, "rank the best solutions by how they bear this spread, such as 1%")
+	f.limit = declare(cmd, "yield-limit", "COST", number, "with that, give the share of builds that are this good")
+	flags.BoolVar(&f.few, "fewer-values", false, "prefer solutions with fewer distinct values")
+	return f
+}
+
+func (f *runFlags) options(p *problem.Problem, s *session) app.Options {
+	o := f.searchFlags.options(p, s)
+	f.method.override(&o.Method)
+	f.width.override(&o.Width)
+	f.timeLimit.override(&o.TimeLimit)
+	f.partTolerance.override(&o.Robust.Tolerance)
+	if f.target.given {
+		o.Target = &f.target.v
+	}
+	if f.limit.given {
+		o.Robust.Limit = new(p.UserCost(f.limit.v))
+	}
+	if f.cmd.Flags().Changed("fewer-values") {
+		o.Robust.FewerValues = f.few
+	}
+	// A flag overrides the keys of the file that contradict it.
+	if f.cmd.Flags().Changed("exhaustive") {
+		o.Exhaustive = f.exhaustive
+	} else if f.budget.given || f.method.given || f.asaOpt != "" {
+		o.Exhaustive = false
+	}
+	if f.exhaustive && !f.budget.given {
+		o.Budget = 0
+	}
+	if f.exhaustive && !f.method.given {
+		o.Method = app.Hybrid
+	}
+	o.MethodGiven, o.ASAOpt, o.Smooth = f.method.given, f.asaOpt, f.smooth
+	return o
+}
+
+func addRemoteFlags(cmd *cobra.Command, usage string) *remote.Config {
+	cfg := &remote.Config{}
+	declareText(cmd, &cfg.URL, "nats", "URL", usage)
+	declareText(cmd, &cfg.Credentials, "nats-creds", "FILE", "the NATS credentials")
+	declareText(cmd, &cfg.CA, "nats-ca", "FILE", "the certificates to check the NATS server against")
+	declareText(cmd, &cfg.Cert, "nats-cert", "FILE", "this client's TLS certificate")
+	declareText(cmd, &cfg.Key, "nats-key", "FILE", "the key of that certificate")
+	return cfg
+}

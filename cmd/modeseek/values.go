@@ -1,0 +1,115 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/modeseek/modeseek/internal/input"
+	"github.com/modeseek/modeseek/internal/robust"
+	"github.com/modeseek/modeseek/internal/si"
+)
+
+// A value is a flag that may be left out, so that the problem file's setting stands.
+type value[T any] struct {
+	parse func(string) (T, error)
+	kind  string // its name in the help
+	given bool
+	v     T
+}
+
+func (f *value[T]) Type() string { return f.kind }
+
+// String is empty, so that the help shows no default.
+func (f *value[T]) String() string { return "" }
+
+func (f *value[T]) Set(text string) (err error) {
+	f.v, err = f.parse(text)
+	f.given = true
+	return err
+}
+
+// override replaces a setting if the flag was given.
+func (f *value[T]) override(setting *T) {
+	if f.given {
+		*setting = f.v
+	}
+}
+
+// number reads what a problem file would: 1e-4, 200k.
+func number(text string) (float64, error) {
+	v, err := si.Parse(text)
+	if err == nil && v.Unit != "" {
+		err = fmt.Errorf("%s is not a plain number", input.Quote(text))
+	}
+	return v.Number, err
+}
+
+func nonNegative(text string) (float64, error) {
+	v, err := number(text)
+	if err == nil && v < 0 {
+		err = fmt.Errorf("%s must not be negative", text)
+	}
+	return v, err
+}
+
+// whole returns a reader of whole numbers from least to most.
+func whole(least, most int) func(string) (int, error) {
+	return func(text string) (int, error) {
+		n, err := strconv.Atoi(text)
+		if err != nil {
+			v, err := number(text)
+			if err != nil || v != math.Trunc(v) {
+				return 0, fmt.Errorf("%s is not a whole number", input.Quote(text))
+			}
+			if math.Abs(v) >= math.MaxInt {
+				return 0, fmt.Errorf("%s is out of range", input.Quote(text))
+			}
+			n = int(v)
+		}
+		switch {
+		case n < 0:
+			return 0, fmt.Errorf("%d must not be negative", n)
+		case n < least:
+			return 0, fmt.Errorf("it must be at least %d", least)
+		case n > most:
+			return 0, fmt.Errorf("it must be at most %d", most)
+		}
+		return n, nil
+	}
+}
+
+func seed(text string) (uint64, error) {
+	n, err := strconv.ParseUint(text, 10, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%s is not a whole number from 0 to 2^64 - 1", input.Quote(text))
+	}
+	return n, nil
+}
+
+// duration reads 90s or 1h30m, and a bare number as seconds.
+func duration(text string) (time.Duration, error) {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	d, err := time.ParseDuration(text)
+	if err != nil || d < 0 {
+		return 0, fmt.Errorf("%s is not a time such as 30s, 10m or 2h", input.Quote(text))
+	}
+	return d, nil
+}
+
+// word refuses an empty text, which is most often a shell variable that is not set.
+func word(text string) (string, error) {
+	if text == "" {
+		return "", errors.New("the value is empty")
+	}
+	return text, nil
+}
+
+func partTolerance(text string) (t robust.Tolerance, err error) {
+	err = t.UnmarshalText([]byte(text))
+	return t, err
+}
