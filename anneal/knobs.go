@@ -21,7 +21,7 @@ func knobsOf(o Options, dim int) knobs {
 	o = o.withDefaults(max(dim, 1))
 	t0, coolest := o.Cooling.Temperature, 1e-4
 	if o.Generator.veryFast() {
-		coolest = 1e-12
+		coolest = 1e-8
 	}
 	all := knobs{
 		{max(t0*coolest, 1e-300), min(t0*1e3, 1e300), t0, func(o *Options, v float64) { o.Cooling.Temperature = v }},

@@ -60,7 +60,8 @@ type Cooling struct {
 	// Ratio and Steps set the pace of the exponential schedules: T falls to
 	// Ratio·T0 in Steps steps (Temperature_Ratio_Scale, 1e-5, and
 	// Temperature_Anneal_Scale, 100). A larger value of either cools more slowly,
-	// which escapes more local minima and takes longer.
+	// which escapes more local minima and takes longer. With few parameters the
+	// classical schemes raise Steps, so that cooling lasts for 10,000 steps.
 	Ratio float64 `toml:"ratio,omitempty"`
 	Steps float64 `toml:"steps,omitempty"`
 

@@ -200,6 +200,24 @@ func TestAHookChangesOptionsAndRanges(t *testing.T) {
 	}
 }
 
+func TestARepairStaysInTheNarrowedRange(t *testing.T) {
+	p := lopatin.Box(2, 5, bowl)
+	p.Constraints = []constraints.Rule{constraints.Equal(func(x []float64) float64 { return x[0] - x[1] }, 0)}
+	var last float64
+	minimize(t, p, Options{Budget: 500, Start: []float64{3, 3}, Acceptance: Acceptance{Temperature: 1e-9}, Hooks: Hooks{Step: func(s *State) {
+		if s.Generated == 1 {
+			if err := s.SetRange(0, 2, 4); err != nil {
+				t.Fatal(err)
+			}
+		} else if last = s.X[0]; last < 2 || !near(s.X[1], last, 1e-12) {
+			t.Fatalf("state %d is at %v", s.Generated, s.X)
+		}
+	}}})
+	if !near(last, 2, 0.01) {
+		t.Errorf("the chain ends at x = %g, want 2", last)
+	}
+}
+
 func TestBadOptionsAreNamed(t *testing.T) {
 	for want, o := range map[string]Options{
 		"Scheme":               {Scheme: "fast"},

@@ -6,12 +6,16 @@ import (
 
 	"github.com/modeseek/modeseek/internal/asa"
 	"github.com/modeseek/modeseek/internal/rng"
+	"github.com/modeseek/modeseek/internal/solver"
 )
 
 const (
-	// redraws bounds the tries at a step that stays in range, or that leaves the
-	// current combination of a discrete problem.
+	// redraws bounds the tries at a step that stays in range.
 	redraws = 64
+
+	// standstills bounds the tries at a step long enough to leave the current
+	// combination of a discrete problem.
+	standstills = 8
 
 	// rejections is how often an infeasible state is drawn again, as in ASA,
 	// before it is moved onto the constraints instead.
@@ -73,23 +77,36 @@ func (c *chain) propose(u []float64) {
 }
 
 func (c *chain) drawFeasible(u, from []float64) {
-	discrete, rejected := c.env.Space.Size() > 0, 0
-	for range redraws {
-		c.draw(u, from)
-		c.env.Snap(u)
-		if discrete && slices.Equal(u, from) {
-			continue
-		}
-		if c.env.Violation(u) == 0 {
+	for rejected := 0; ; rejected++ {
+		if c.drawOnValues(u, from); c.env.Violation(u) == 0 {
 			return
 		}
-		if rejected++; rejected <= rejections && !c.equality {
-			continue
+		if rejected == rejections || c.equality {
+			break
 		}
-		if c.env.Repair(u); c.confined && !c.inRange(u) {
-			copy(u, from)
+	}
+	if c.env.Repair(u); c.confined && !c.inRange(u) {
+		copy(u, from)
+	}
+}
+
+// drawOnValues is draw with rounding (ASA_RESOLUTION). When every parameter is
+// discrete, steps too short to change a value would leave the chain accepting its
+// own point until it seemed to have converged; it moves by one value instead.
+func (c *chain) drawOnValues(u, from []float64) {
+	for range standstills {
+		c.draw(u, from)
+		if c.env.Snap(u); c.env.Space.Size() == 0 || c.Hooks.Generate != nil || !slices.Equal(u, from) {
+			return
 		}
-		return
+	}
+	i := c.turn
+	if !c.Loop.Sequential {
+		i = c.env.Rand.IntN(len(u))
+	}
+	n := c.env.Counts[i]
+	if to := solver.Centre(solver.Cell(u[i], n)+2*c.env.Rand.IntN(2)-1, n); to >= c.lo[i] && to <= c.hi[i] {
+		u[i] = to
 	}
 }
 

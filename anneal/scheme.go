@@ -111,8 +111,14 @@ func (o Options) withDefaults(dim int) Options {
 
 	fill(&o.Cooling.Schedule, r.schedule)
 	fill(&o.Cooling.Ratio, defaultRatio)
-	fill(&o.Cooling.Steps, defaultSteps)
 	fill(&o.Cooling.Quench, r.quench)
+	if o.Scheme != ASA {
+		// ASA's pace would bring one parameter to the floor in 360 steps, with no
+		// reannealing to follow. This one takes at least 10,000.
+		toFloor := math.Pow(coldest/math.Log(defaultRatio), float64(dim)/r.quench)
+		fill(&o.Cooling.Steps, max(defaultSteps, 10_000/toFloor))
+	}
+	fill(&o.Cooling.Steps, defaultSteps)
 	fill(&o.Cooling.Factor, 1-0.01/float64(dim))
 	fill(&o.Cooling.Temperature, startingTemperature(o.Generator, o.Cooling, dim))
 

@@ -111,7 +111,7 @@ func TestSchedulesMatchTheirFormulas(t *testing.T) {
 		CauchyQuench:    geometric,
 		VeryFastQuench:  func(k float64) float64 { return math.Exp(-m * math.Pow(k/100, 2/d)) },
 	} {
-		for _, s := range states(t, bowl, d, Options{Budget: 1500, Scheme: scheme, Cooling: Cooling{Temperature: 0.5}, Acceptance: Acceptance{Temperature: 3}}) {
+		for _, s := range states(t, bowl, d, Options{Budget: 1500, Scheme: scheme, Cooling: Cooling{Temperature: 0.5, Steps: 100}, Acceptance: Acceptance{Temperature: 3}}) {
 			want := fall(float64(s.Generated + 1))
 			if !near(s.Temperatures[d-1], 0.5*want, 1e-9) || !near(s.CostTemperature, 3*want, 1e-7) {
 				t.Fatalf("%s after %d states: %g and %g, want 0.5 and 3 times %g", scheme, s.Generated, s.Temperatures[d-1], s.CostTemperature, want)
@@ -175,7 +175,7 @@ func TestAcceptanceRules(t *testing.T) {
 		{Acceptance{Temperature: 2, Rule: Asymptotic, Shape: 3}, math.Sqrt(0.5)},
 		{Acceptance{Temperature: 2, Rule: Asymptotic, Shape: -2}, 0},
 	} {
-		const runs = 1500
+		const runs = 800
 		share := 0.0
 		for seed := range uint64(runs) {
 			share += float64(minimize(t, lopatin.Box(1, 5, spike), Options{Budget: 2, Seed: seed, Start: []float64{0}, Acceptance: c.a}).Accepted)

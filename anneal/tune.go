@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/modeseek/modeseek/internal/asa"
 	"github.com/modeseek/modeseek/internal/rng"
-	"github.com/modeseek/modeseek/internal/solver"
 	"github.com/modeseek/modeseek/objective"
 )
 
@@ -26,10 +26,11 @@ type TuneOptions struct {
 	Trials int
 
 	// Runs is the number of seeds on which each setting is tried for each problem,
-	// 6 if zero. The gain is then measured on four times as many others.
+	// 6 if zero. The best few settings meet again on three times as many others,
+	// and the winner's gain is measured on four times as many more.
 	Runs int
 
-	// Seed chooses the outer search's random stream, and both sets of seeds.
+	// Seed chooses the outer search's random stream, and all the seeds.
 	Seed uint64
 
 	// Workers is the most inner runs at once. Zero means one. It never changes the result.
@@ -79,7 +80,7 @@ type Performance struct {
 // Tune searches for the options that suit the problems best, by an outer
 // annealing over the starting temperature, the rates of cooling and the quench
 // factor, all on log scales (SELF_OPTIMIZE; section 7 of Lopatin's thesis). It
-// calls each objective up to about Base.Budget·Runs·(Trials + 10) times. When
+// calls each objective up to about Base.Budget·Runs·(Trials + 28) times. When
 // the context ends it returns the best options so far with the context's error.
 func Tune(ctx context.Context, problems []objective.Problem, o TuneOptions) (TuneResult, error) {
 	res := TuneResult{Options: o.Base}
@@ -93,18 +94,21 @@ func Tune(ctx context.Context, problems []objective.Problem, o TuneOptions) (Tun
 	fill(&o.Trials, 100)
 	fill(&o.Runs, 6)
 	fill(&o.Base.Budget, 2000)
-	t := &tuner{TuneOptions: o}
+	t := &tuner{TuneOptions: o, given: res.Options}
 	for _, p := range problems {
 		t.problems = append(t.problems, guardRules(p))
 	}
 	r := rng.New(o.Seed)
-	seeds := make([]uint64, 5*o.Runs)
+	seeds := make([]uint64, 8*o.Runs)
 	for i := range seeds {
 		seeds[i] = r.Uint64()
 	}
 	err := t.search(ctx, &res, seeds[:o.Runs])
 	if err == nil {
-		err = t.compare(ctx, &res, seeds[o.Runs:])
+		err = t.choose(ctx, &res, seeds[o.Runs:4*o.Runs])
+	}
+	if err == nil {
+		err = t.compare(ctx, &res, seeds[4*o.Runs:])
 	}
 	res.Evaluations = t.evaluations
 	return res, err
@@ -112,10 +116,16 @@ func Tune(ctx context.Context, problems []objective.Problem, o TuneOptions) (Tun
 
 type tuner struct {
 	TuneOptions
+	given       Options // Base without the default budget
 	problems    []objective.Problem
-	rulers      []ruler // one for each problem
+	rulers      []ruler     // one for each problem
+	leaders     *asa.Minima // the best settings, as positions of the knobs
+	knobs       knobs
 	evaluations int
 }
+
+// finalists is the number of settings that are tried a second time.
+const finalists = 5
 
 // guardRules keeps the promise that a rule is called from one goroutine at a
 // time, although several runs share it.
@@ -162,20 +172,19 @@ func (t *tuner) search(ctx context.Context, res *TuneResult, seeds []uint64) err
 		t.rulers = append(t.rulers, ruler)
 	}
 
-	knobs := knobsOf(t.Base, len(t.problems[0].Space.Free()))
-	space, start, err := knobs.space()
+	t.knobs, t.leaders = knobsOf(t.Base, len(t.problems[0].Space.Free())), asa.NewMinima(finalists, nil, true)
+	space, start, err := t.knobs.space()
 	if err != nil {
 		return err
 	}
-	best, tuned := t.score(base), res.Options
 	outer := objective.Problem{Space: space, FuncContext: func(ctx context.Context, x []float64) (float64, error) {
-		outcomes, err := t.runAll(ctx, knobs.apply(t.Base, x), seeds)
+		outcomes, err := t.runAll(ctx, t.knobs.apply(t.Base, x), seeds)
 		if err != nil {
 			return 0, err
 		}
-		score := t.score(outcomes)
-		if score < best {
-			best, res.Options = score, knobs.apply(tuned, x)
+		score := t.score(outcomes, base)
+		if score < 0 && t.leaders.Offer(x, score, 0) {
+			res.Options = t.knobs.apply(t.given, t.leaders.Points()[0].X)
 		}
 		if res.Trials++; t.Observer != nil {
 			t.Observer(res.Trials, t.Trials)
@@ -189,6 +198,27 @@ func (t *tuner) search(ctx context.Context, res *TuneResult, seeds []uint64) err
 		Acceptance: Acceptance{Samples: min(max(t.Trials/4, 2), maxCount), Speed: 2},
 	})
 	return err
+}
+
+// choose runs the best settings on fresh seeds and keeps the winner, or the base
+// options if none beats them. The best of many on a few seeds is often only lucky.
+func (t *tuner) choose(ctx context.Context, res *TuneResult, seeds []uint64) error {
+	base, err := t.runAll(ctx, t.Base, seeds)
+	if err != nil {
+		return err
+	}
+	best, winner := 0.0, t.given
+	for _, leader := range t.leaders.Points() {
+		outcomes, err := t.runAll(ctx, t.knobs.apply(t.Base, leader.X), seeds)
+		if err != nil {
+			return err
+		}
+		if score := t.score(outcomes, base); score < best {
+			best, winner = score, t.knobs.apply(t.given, leader.X)
+		}
+	}
+	res.Options = winner
+	return nil
 }
 
 // compare measures the gain on fresh seeds.
@@ -247,53 +277,13 @@ func (t *tuner) runAll(ctx context.Context, o Options, seeds []uint64) ([][]outc
 	return all, group.Wait()
 }
 
-func (t *tuner) score(outcomes [][]outcome) (sum float64) {
+// score returns the mean change from the base options, lower being better. A loss
+// on a problem counts three times, so that digits gained on the easy ones do not
+// pay for a local minimum on a hard one.
+func (t *tuner) score(outcomes, base [][]outcome) (sum float64) {
 	for i, r := range t.rulers {
-		sum += r.mean(outcomes[i])
+		change := r.mean(outcomes[i]) - r.mean(base[i])
+		sum += change + 2*max(change, 0)
 	}
 	return sum / float64(len(t.rulers))
-}
-
-// A ruler scores the runs on one problem in decades above the lowest cost known,
-// so that problems of any scale count alike.
-type ruler struct {
-	lowest float64
-	unit   float64 // a distance from it that counts as none
-	worst  float64 // the cost charged for a run without a valid point
-	budget int
-}
-
-func newRuler(base, others []outcome, o Options) ruler {
-	r := ruler{lowest: math.Inf(1), worst: math.Inf(-1), budget: o.Budget}
-	for _, run := range slices.Concat(base, others) {
-		if r.lowest = min(r.lowest, run.cost); run.found > 0 && !math.IsInf(run.cost, 1) {
-			r.worst = max(r.worst, run.first)
-		}
-	}
-	r.worst = max(r.worst, r.lowest)
-	typical := min(medians(base).Cost, r.worst) - r.lowest
-	r.unit = max(o.Control.Tolerance, solver.Rounding(r.lowest), 1e-9*typical, 1e-32*(r.worst-r.lowest), 1e-300)
-	return r
-}
-
-func (r ruler) mean(runs []outcome) (score float64) {
-	for _, run := range runs {
-		// A run may beat the lowest cost known when the ruler was made, and then scores below 0.
-		gap := min(run.cost, r.worst) - r.lowest
-		score += math.Copysign(math.Log10(r.unit+math.Abs(gap))-math.Log10(r.unit), gap)
-		if gap <= r.unit && !math.IsInf(run.cost, 1) {
-			score -= 1 - float64(run.found)/float64(r.budget)
-		}
-	}
-	return score / float64(len(runs))
-}
-
-func medians(runs []outcome) Performance {
-	costs, counts := make([]float64, len(runs)), make([]int, len(runs))
-	for i, run := range runs {
-		costs[i], counts[i] = run.cost, run.found
-	}
-	slices.Sort(costs)
-	slices.Sort(counts)
-	return Performance{costs[len(runs)/2], counts[len(runs)/2]}
 }

@@ -27,18 +27,17 @@ func TestTuningGainsOnTheConics(t *testing.T) {
 	if res.Gain < 1 || res.Trials != 40 || res.Seeds != 16 || len(res.Problems) != 9 {
 		t.Errorf("got %+v", res)
 	}
-	// The gain must be real: the tuned options win on seeds of this test's own.
-	wins := 0
-	for seed := range uint64(40) {
+	// The gain must be real: it shows in plain logarithms on seeds of this test's own.
+	const runs = 270
+	var gain float64
+	for seed := range uint64(runs) {
 		tuned := res.Options
 		tuned.Budget, tuned.Seed = 2000, seed
-		p := problems[seed%8]
-		if minimize(t, p, tuned).Minima[0].Cost < minimize(t, p, Options{Budget: 2000, Seed: seed}).Minima[0].Cost {
-			wins++
-		}
+		p := problems[seed%9]
+		gain += math.Log10(minimize(t, p, Options{Budget: 2000, Seed: seed}).Minima[0].Cost/minimize(t, p, tuned).Minima[0].Cost) / runs
 	}
-	if wins < 27 {
-		t.Errorf("the tuned options win %d of 40 runs", wins)
+	if math.Abs(gain-res.Gain) > 0.75 {
+		t.Errorf("a gain of %.2f is reported, and %.2f found", res.Gain, gain)
 	}
 }
 

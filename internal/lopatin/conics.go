@@ -29,7 +29,7 @@ func Pairs() []Pair {
 }
 
 // Reach bounds both coordinates of every real intersection of the pairs.
-const Reach = 20
+const Reach = 100
 
 // Problem returns the problem whose residuals are the two left sides.
 func (p Pair) Problem() objective.Problem {
