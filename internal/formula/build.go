@@ -88,7 +88,7 @@ func (s *Scope) emit(e *Expr) (Node, error) {
 		st := &e.steps[i]
 		switch top := len(stack); st.kind {
 		case pushNumber:
-			stack = append(stack, Arg{Node: s.Const(st.value)})
+			stack = append(stack, Arg{Node: s.Const(e.numbers[st.index])})
 		case pushText:
 			stack = append(stack, Arg{Quoted: true, Text: e.word(st)})
 		case pushName:
@@ -98,7 +98,7 @@ func (s *Scope) emit(e *Expr) (Node, error) {
 			}
 			stack = append(stack, Arg{Node: n})
 		case applyCall:
-			first := top - int(st.count)
+			first := top - int(st.index)
 			n, err := s.call(e, st, stack[first:])
 			if err != nil {
 				return 0, err
@@ -131,7 +131,7 @@ func (s *Scope) unknownName(e *Expr, st *step) error {
 	if _, ok := s.dialect.builtin(s.dialect.fold(name)); ok || s.findFunc(name) != nil {
 		fix = fmt.Sprintf("it is a function, so write %s(…)", name)
 	}
-	return e.errorAt(int(st.at), "unknown name "+input.Quote(name), fix)
+	return e.errorAt(int(st.start), "unknown name "+input.Quote(name), fix)
 }
 
 func (s *Scope) call(e *Expr, st *step, args []Arg) (Node, error) {
@@ -142,18 +142,18 @@ func (s *Scope) call(e *Expr, st *step, args []Arg) (Node, error) {
 	b, ok := s.dialect.builtin(s.dialect.fold(name))
 	switch {
 	case !ok:
-		return 0, e.errorAt(int(st.at), "unknown function "+input.Quote(name), s.functionFix(name))
+		return 0, e.errorAt(int(st.start), "unknown function "+input.Quote(name), s.functionFix(name))
 	case len(args) < b.least || b.most > 0 && len(args) > b.most:
 		fix := "check the commas and brackets"
 		if name == "log" {
 			fix = "log is natural; for the base b write log(x)/log(b)"
 		}
-		return 0, e.errorAt(int(st.at), fmt.Sprintf("%s takes %s, but has %d", name, b.arity(), len(args)), fix)
+		return 0, e.errorAt(int(st.start), fmt.Sprintf("%s takes %s, but has %d", name, b.arity(), len(args)), fix)
 	}
 	nodes := make([]Node, len(args))
 	for i, a := range args {
 		if a.Quoted {
-			return 0, e.errorAt(int(st.at), name+" takes numbers, but has quoted text", "remove the quotes")
+			return 0, e.errorAt(int(st.start), name+" takes numbers, but has quoted text", "remove the quotes")
 		}
 		nodes[i] = a.Node
 	}
@@ -174,7 +174,7 @@ func (s *Scope) functionFix(name string) string {
 // build formulas.
 func (s *Scope) callAdded(e *Expr, st *step, f func([]Arg) (Node, error), args []Arg) (Node, error) {
 	if s.calls >= MaxNesting {
-		return 0, e.errorAt(int(st.at), fmt.Sprintf("calls of %s nest past the limit of %d levels", e.word(st), MaxNesting),
+		return 0, e.errorAt(int(st.start), fmt.Sprintf("calls of %s nest past the limit of %d levels", e.word(st), MaxNesting),
 			"a function must not call itself")
 	}
 	s.calls++
@@ -185,9 +185,9 @@ func (s *Scope) callAdded(e *Expr, st *step, f func([]Arg) (Node, error), args [
 	case err == nil:
 		return n, nil
 	case !errors.As(err, &bad):
-		return 0, e.errorAt(int(st.at), err.Error(), "")
+		return 0, e.errorAt(int(st.start), err.Error(), "")
 	case bad.File == "" && bad.Line == 0 && bad.Key == "" && s.calls == 0:
-		return 0, e.errorAt(int(st.at), bad.Cause, bad.Fix)
+		return 0, e.errorAt(int(st.start), bad.Cause, bad.Fix)
 	}
 	return 0, err
 }

@@ -45,6 +45,7 @@ type Expr struct {
 	dialect Dialect
 	place   Place
 	steps   []step // in postfix order
+	numbers []float64
 }
 
 type stepKind uint8
@@ -54,7 +55,7 @@ const (
 	pushName
 	pushText
 	applyOp   // op takes its operands off the stack
-	applyCall // the named function takes count arguments
+	applyCall // the named function takes its arguments off the stack
 	applyLink // op compares within a chain: a b becomes (a op b) b
 )
 
@@ -62,10 +63,8 @@ type step struct {
 	kind       stepKind
 	op         op
 	swap       bool  // the first two operands of op are taken in reverse order
-	count      int32 // of arguments
-	at         int32 // byte offset in the text
+	index      int32 // of a number in numbers; for a call, how many arguments it has
 	start, end int32 // of the name, text or number, without quotes
-	value      float64
 }
 
 func (e *Expr) word(s *step) string { return e.text[s.start:s.end] }

@@ -46,7 +46,7 @@ type graph struct {
 	// number plus 1. It is a sixth of the size of a map.
 	table []int32
 
-	errors map[Node]Node // the rounding bounds worked out so far
+	errors []Node // the rounding bound of each node, or -1 until it is worked out
 
 	slots []int32 // scratch for each node, all zero between calls
 	calls int     // user functions being built, one inside the other

@@ -40,7 +40,7 @@ func (s *Scope) Doubtful(e *Expr) (warning string) {
 			n++
 		}
 		if n < len(text) && s.Has(text[n:]) {
-			return e.Error(fmt.Sprintf("%s is read as the number %g", text, st.value),
+			return e.Error(fmt.Sprintf("%s is read as the number %g", text, e.numbers[st.index]),
 				fmt.Sprintf("if you mean a product, write %s*%s", text[:n], text[n:])).Error()
 		}
 	}

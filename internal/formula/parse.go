@@ -12,6 +12,12 @@ func Parse(text string, d Dialect, at Place) (*Expr, error) {
 	if strings.TrimSpace(text) == "" {
 		return nil, e.Error("the formula is empty", "write one, such as (x - 1)^2")
 	}
+	// Growing the steps of a long formula would take thrice their memory.
+	operators := 0
+	for _, symbol := range []string{"+", "-", "*", "/", "^", ","} {
+		operators += strings.Count(text, symbol)
+	}
+	e.steps = make([]step, 0, min(2*operators+2, len(text)))
 	p := parser{Expr: e}
 	p.advance()
 	p.conditional()
@@ -68,7 +74,7 @@ func (p *parser) emit(kind stepKind, o op, swap bool) {
 
 func (p *parser) emitWord(s step, t token) {
 	quote := (t.end - t.start - len(t.text)) / 2
-	s.at, s.start, s.end = int32(t.start), int32(t.start+quote), int32(t.end-quote)
+	s.start, s.end = int32(t.start+quote), int32(t.end-quote)
 	p.steps = append(p.steps, s)
 }
 
@@ -231,7 +237,8 @@ func (p *parser) operand() {
 		if cause != "" {
 			p.fail(t.start, cause, fix)
 		}
-		p.emitWord(step{kind: pushNumber, value: value}, t)
+		p.emitWord(step{kind: pushNumber, index: int32(len(p.numbers))}, t)
+		p.numbers = append(p.numbers, value)
 		p.advance()
 	case t.kind == nameToken:
 		if p.advance(); p.is("(") {
@@ -267,7 +274,7 @@ func (p *parser) call(name token) {
 		p.nested(&p.brackets, (*parser).conditional)
 	}
 	p.close(open)
-	p.emitWord(step{kind: applyCall, count: count}, name)
+	p.emitWord(step{kind: applyCall, index: count}, name)
 }
 
 func (p *parser) close(open token) {

@@ -1,6 +1,9 @@
 package formula
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	epsilon = 0x1p-52
@@ -15,10 +18,8 @@ const (
 // so it sees through cancellation: that of a + b − 0.3 is of the size of 0.3·ε,
 // however small the difference. Where the bound is not finite it is 0.
 func (g *graph) Rounding(n Node) Node {
-	if g.errors == nil {
-		g.errors = map[Node]Node{}
-	}
-	known := func(n Node) bool { _, ok := g.errors[n]; return ok }
+	g.errors = append(g.errors, slices.Repeat([]Node{-1}, max(int(n)+1-len(g.errors), 0))...)
+	known := func(n Node) bool { return g.errors[n] >= 0 }
 	for _, m := range g.reach([]Node{n}, math.MaxInt, known) {
 		if !known(m) {
 			g.errors[m] = g.errorBound(m)

@@ -18,6 +18,9 @@ import (
 // topKeys are the keys that stand above the first section.
 var topKeys = []string{"format", string(Minimize), string(Maximize), string(Solve), "constraints"}
 
+// mostDoubts bounds the warnings about doubtful numbers.
+const mostDoubts = 20
+
 // Load reads a problem file. An error that is the file's fault wraps an *input.Error.
 func Load(path string) (*Problem, error) {
 	text, err := input.ReadText(path, MaxSize)
@@ -210,6 +213,9 @@ func (l *loader) build(v *tomldoc.Value, role string) (formula.Node, error) {
 // note adds a formula to the fingerprint, and warns of a doubtful number in it.
 func (l *loader) note(role string, expr *formula.Expr) {
 	l.digest.text(role, expr.Compact())
+	if len(l.Warnings) >= mostDoubts {
+		return
+	}
 	if warning := l.scope.Doubtful(expr); warning != "" {
 		l.warn(warning)
 	}
