@@ -140,7 +140,8 @@ func TestConstraintsCostNoBudget(t *testing.T) {
 func TestEmptyFeasibleRegionEnds(t *testing.T) {
 	never := constraints.Rule{Name: "never", Test: func([]float64) bool { return false }}
 	g := open(t, objective.Problem{Space: digit, Func: identity, Constraints: []constraints.Rule{never}}, 10, 1, objective.Control{})
-	for batch := digits(make([]int, 1000)...); g.Evaluate(batch); {
+	for batch := digits(make([]int, 1000)...); g.Running(); {
+		g.Evaluate(batch)
 	}
 	res, err := g.Close()
 	if res.Stop != objective.StopStalled || !errors.Is(err, objective.ErrNoValidPoint) || !strings.Contains(err.Error(), `constraint "never"`) {

@@ -38,7 +38,7 @@ func writeFile(t *testing.T, data []byte) string {
 }
 
 // refused expects both sides to fail with this advice, and without the secret.
-func refused(t *testing.T, cfg Config, want string) error {
+func refused(t *testing.T, cfg Config, want string) (badInput bool) {
 	t.Helper()
 	_, err := Open(t.Context(), bowl(nil), cfg)
 	for _, err := range []error{err, Serve(t.Context(), bowl(nil), 1, cfg)} {
@@ -46,7 +46,8 @@ func refused(t *testing.T, cfg Config, want string) error {
 			t.Errorf("want %q, got %v", want, err)
 		}
 	}
-	return err
+	_, badInput = errors.AsType[*input.Error](err)
+	return badInput
 }
 
 func (c *cluster) works() {
@@ -129,7 +130,7 @@ func TestBadConfigIsRefusedBeforeConnecting(t *testing.T) {
 		"cannot be read as a certificate": {URL: url, CA: junk},
 		"cannot be read as NATS":          {URL: url, Credentials: junk},
 	} {
-		if _, ok := errors.AsType[*input.Error](refused(t, cfg, want)); !ok {
+		if !refused(t, cfg, want) {
 			t.Errorf("%q is no input error", want)
 		}
 	}

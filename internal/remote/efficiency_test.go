@@ -2,7 +2,6 @@ package remote
 
 import (
 	"fmt"
-	"math"
 	"testing"
 	"time"
 
@@ -15,7 +14,8 @@ func himmelblau(nap time.Duration) objective.Problem {
 	space := must(constraints.NewSpace(constraints.Real("x", -6, 6), constraints.Real("y", -6, 6)))
 	return objective.Problem{Space: space, Func: func(x []float64) float64 {
 		time.Sleep(nap)
-		return math.Pow(x[0]*x[0]+x[1]-11, 2) + math.Pow(x[0]+x[1]*x[1]-7, 2)
+		a, b := x[0]*x[0]+x[1]-11, x[0]+x[1]*x[1]-7
+		return a*a + b*b
 	}}
 }
 
