@@ -48,7 +48,7 @@ func newRun(t testing.TB, name string, params, minima, evaluations int) Run {
 	}
 	for k := range minima {
 		m := objective.Minimum{Cost: []float64{0, 0, 9, 10}[min(k, 3)], Global: k < 2, Hits: 3, Found: 1 + r.IntN(evaluations)}
-		region := search.Subregion{Name: []string{"A", "B", "AA", "A(27)"}[k%4], Round: 1 + k/4, Points: 5}
+		region := search.Subregion{Name: []string{"A", "B", "AA", "A(27)"}[k%4], Parent: []string{"", "", "A", "A"}[k%4], Round: 1 + k/4, Points: 5}
 		for i := range params {
 			v := float64(k>>(i%20)&1*4-2) + 1e-3*r.Float64()
 			m.X = append(m.X, v)
@@ -169,7 +169,7 @@ func TestEveryShapeOfRun(t *testing.T) {
 	}
 }
 
-func TestTreeFollowsNamesWithinARound(t *testing.T) {
+func TestTreeFollowsParentsWithinARound(t *testing.T) {
 	rounds := newView(newRun(t, "x", 2, 5, 10)).tree().Rounds
 	if len(rounds) != 2 || len(rounds[0].Steps) != 2 || len(rounds[1].Steps) != 1 {
 		t.Fatalf("got %+v", rounds)
@@ -182,7 +182,7 @@ func TestTreeFollowsNamesWithinARound(t *testing.T) {
 func TestLongChainOfStepsIsShortened(t *testing.T) {
 	run := newRun(t, "x", 2, 4, 10)
 	for i := range run.Subregions {
-		run.Subregions[i].Name = strings.Repeat("A", i+1)
+		run.Subregions[i].Name, run.Subregions[i].Parent = strings.Repeat("A", i+1), strings.Repeat("A", i)
 	}
 	if below := newView(run).tree().Rounds[0].Steps[0].Children[0]; below.Name != "AAAA" || below.Skipped != 3 {
 		t.Errorf("below A is %+v", below)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -50,17 +51,9 @@ func shorten(steps []*step) {
 	}
 }
 
-// parentName returns AB for ABC, A for A(27), and "" for a cluster of the whole space.
-func parentName(name string) string {
-	if open := strings.LastIndexByte(name, '('); open >= 0 && strings.HasSuffix(name, ")") {
-		return name[:open]
-	}
-	return name[:max(len(name)-1, 0)]
-}
-
 // isFirst reports whether subregion i was carved from the whole space in the first round.
 func (v *view) isFirst(i int) bool {
-	return v.Subregions[i].Round == v.Subregions[0].Round && parentName(v.Subregions[i].Name) == ""
+	return v.Subregions[i].Round == v.Subregions[0].Round && v.Subregions[i].Parent == ""
 }
 
 // tone returns the colour of subregion i, which it shares with those inside it.
@@ -95,7 +88,7 @@ func (v *view) tree() tree {
 	rounds, steps := map[int]*round{}, map[place]*step{}
 	for i, r := range v.Subregions {
 		s := v.step(i)
-		if parent, ok := steps[place{r.Round, parentName(r.Name)}]; ok {
+		if parent, ok := steps[place{r.Round, r.Parent}]; ok {
 			parent.Children = append(parent.Children, s)
 		} else {
 			if rounds[r.Round] == nil {
@@ -117,7 +110,10 @@ func (v *view) tree() tree {
 
 func (v *view) step(i int) *step {
 	r := v.Subregions[i]
-	s := &step{Region: i + 1, Tone: v.tone(i), Name: plot.Clip(r.Name, 24), Detail: counted(r.Points, "point") + ", best " + v.costText(r.Cost)}
+	s := &step{Region: i + 1, Tone: v.tone(i), Name: plot.Clip(r.Name, 24), Detail: counted(r.Points, "point")}
+	if !math.IsInf(r.Cost, 0) {
+		s.Detail += ", best " + v.costText(r.Cost)
+	}
 	var ranks []string
 	for k, m := range v.minima {
 		if r.Region.Contains(m.X) {
