@@ -98,7 +98,11 @@ func (v *view) mark(c *plot.Canvas, place func(i int) (x, y float64)) {
 	}
 	for i := range slices.Backward(v.minima) {
 		x, y := place(i)
-		c.Circle(x, y, radius, v.markerTag("marker", i))
+		if v.minima[i].Global {
+			c.Circle(x, y, radius+0.5, v.markerTag("marker", i))
+		} else {
+			c.Circle(x, y, radius-1, v.markerTag("marker", i))
+		}
 	}
 }
 
@@ -108,6 +112,10 @@ func (v *view) progress() []figure {
 		return nil
 	}
 	return []figure{v.bestCost(), v.minimaFound()}
+}
+
+func (v *view) evaluationAxis() plot.Axis {
+	return plot.Axis{Label: "evaluations", Log: v.Result.Evaluations > 200, Notation: plot.Counts}
 }
 
 func (v *view) bestCost() figure {
@@ -123,7 +131,7 @@ func (v *view) bestCost() figure {
 	best.X, best.Y = append(best.X, float64(max(res.Evaluations, 1))), append(best.Y, last)
 	c := plot.Chart{
 		Title:  "Best " + v.word("cost", "value"),
-		X:      plot.Axis{Label: "evaluations", Log: res.Evaluations > 200},
+		X:      v.evaluationAxis(),
 		Y:      plot.Axis{Label: v.word("cost", "value"), Log: spansDecades(best.Y), Notation: plot.Exponents},
 		Series: []plot.Series{best},
 	}
@@ -164,8 +172,8 @@ func (v *view) minimaFound() figure {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(found(a), found(b)) })
 
-	global := plot.Series{Name: "global", Style: plot.Steps, X: []float64{0}, Y: []float64{0}}
-	all := plot.Series{Name: "global and local", Style: plot.Steps, X: []float64{0}, Y: []float64{0}}
+	global := plot.Series{Name: "global", Style: plot.Steps, X: []float64{1}, Y: []float64{0}}
+	all := plot.Series{Name: "global and local", Style: plot.Steps, X: []float64{1}, Y: []float64{0}}
 	count := func(s *plot.Series, at float64, more float64) float64 {
 		s.X, s.Y = append(s.X, at), append(s.Y, s.Y[len(s.Y)-1]+more)
 		return s.Y[len(s.Y)-1]
@@ -181,7 +189,7 @@ func (v *view) minimaFound() figure {
 
 	c := plot.Chart{
 		Title:  v.word("Minima", "Maxima") + " found",
-		X:      plot.Axis{Label: "evaluations", Notation: plot.Counts},
+		X:      v.evaluationAxis(),
 		Y:      plot.Axis{Label: v.extrema(2), Notation: plot.Counts},
 		Series: []plot.Series{global},
 	}

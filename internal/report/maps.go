@@ -34,7 +34,7 @@ func (v *view) sampleMap() *figure {
 	if len(v.samples) > 0 {
 		f.Caption += fmt.Sprintf(" The samples are drawn at random from %s.", counted(v.Samples.seen, "evaluation"))
 		if len(v.Subregions) > 0 {
-			f.Caption += " Those in a subregion of the first round have the colour of its cluster."
+			f.Caption += fmt.Sprintf(" Each has the colour of the smallest subregion of round %d that holds it.", v.mapped)
 		}
 	}
 	return &f
@@ -50,7 +50,7 @@ func (v *view) mapLegend(sample, minimum legendKey) []legendKey {
 		keys = append(keys, legendKey{sample.Shape, sample.Class, "sample"})
 	}
 	if len(v.Subregions) > 0 {
-		keys = append(keys, legendKey{"box", "region first c0", "subregion"})
+		keys = append(keys, legendKey{"box", "region c0", "subregion"})
 	}
 	return keys
 }
@@ -64,11 +64,10 @@ var (
 func (v *view) clusters(n int) (lists [clusterTones + 1][]sample) {
 	for k := range min(n, len(v.samples)) {
 		s := v.samples[k*len(v.samples)/min(n, len(v.samples))]
-		tone := clusterTones
+		tone, smallest := clusterTones, math.Inf(1)
 		for i := range v.Subregions {
-			if v.isFirst(i) && v.holds(&v.Subregions[i], s) {
-				tone = v.tone(i)
-				break
+			if r := &v.Subregions[i]; r.Round == v.mapped && v.holds(r, s) && v.size(r) < smallest {
+				tone, smallest = v.tone(i), v.size(r)
 			}
 		}
 		lists[tone] = append(lists[tone], s)
@@ -83,6 +82,14 @@ func (v *view) holds(r *search.Subregion, s sample) bool {
 		}
 	}
 	return true
+}
+
+// size adds up the sides of a subregion, as shares of the axes.
+func (v *view) size(r *search.Subregion) (sum float64) {
+	for _, a := range v.axes {
+		sum += a.scale.Share(r.Region.Max[a.index]) - a.scale.Share(r.Region.Min[a.index])
+	}
+	return sum
 }
 
 func clusterTag(class string, tone int) plot.Tag {
@@ -116,7 +123,7 @@ func (v *view) plane(f *plot.Frame, a, b, n int, named bool) {
 	for k, r := range v.Subregions {
 		lo, hi := r.Region.Min, r.Region.Max
 		f.Area(plot.Zone{X0: lo[i], X1: hi[i], Y0: lo[j], Y1: hi[j]}, v.regionTag(k))
-		if named && v.isFirst(k) {
+		if named && r.Round == v.mapped && len(r.Name) <= 3 && (r.Parent == "" || v.size(&r) > 0.15) {
 			f.Text(f.X(lo[i])+2, max(f.Y(hi[j])-3, f.Top+12), r.Name, clusterTag("name", v.tone(k)))
 		}
 	}

@@ -129,11 +129,13 @@ type view struct {
 	minima  []objective.Minimum // those in the table
 	axes    []axis
 	samples []sample // best first
+	mapped  int      // the round whose subregions the maps show
 }
 
 func newView(run Run) *view {
 	v := &view{Run: run, axes: axesOf(run.Space)}
 	v.Subregions = v.Subregions[:min(len(v.Subregions), mostSubregions)]
+	v.mapped = busiestRound(v.Subregions)
 	if v.Value == nil {
 		v.Value = func(_ constraints.Param, x float64) string { return si.Format(x) }
 	}

@@ -54,7 +54,7 @@ type tableColumn struct {
 
 func (v *view) buildTable() minimaTable {
 	all, columns := v.Result.Minima, v.tableColumns()
-	t := minimaTable{Title: v.word("Minima", "Maxima")}
+	t := minimaTable{Title: si.Count(len(all)) + " " + v.extrema(len(all))}
 	for _, c := range columns {
 		t.Heads = append(t.Heads, plot.Clip(c.title, 40))
 	}

@@ -7,11 +7,12 @@ import (
 	"strings"
 
 	"github.com/modeseek/modeseek/internal/plot"
+	"github.com/modeseek/modeseek/search"
 )
 
 const (
 	mostSubregions = 150
-	mostNamed      = 5 // minima listed beside a step
+	mostNamed      = 3 // minima listed beside a step
 )
 
 // tree holds the steps of the search, round by round.
@@ -22,6 +23,7 @@ type tree struct {
 
 type round struct {
 	Number int
+	Open   bool
 	Steps  []*step
 }
 
@@ -51,28 +53,37 @@ func shorten(steps []*step) {
 	}
 }
 
-// isFirst reports whether subregion i was carved from the whole space in the first round.
-func (v *view) isFirst(i int) bool {
-	return v.Subregions[i].Round == v.Subregions[0].Round && v.Subregions[i].Parent == ""
-}
-
-// tone returns the colour of subregion i, which it shares with those inside it.
-func (v *view) tone(i int) int {
-	name := v.Subregions[i].Name
-	if name == "" || name[0] < 'A' {
-		return i % clusterTones
+// busiestRound returns the earliest of the rounds with the most subregions. The maps show it,
+// since all the rounds together would be a tangle.
+func busiestRound(subregions []search.Subregion) int {
+	counts, busiest := map[int]int{}, 0
+	for _, r := range subregions {
+		if counts[r.Round]++; counts[r.Round] > counts[busiest] {
+			busiest = r.Round
+		}
 	}
-	return int(name[0]-'A') % clusterTones
+	return busiest
 }
 
-// regionTag returns the tag of subregion i. Those of later rounds show only when they are chosen.
+// tone returns the colour of subregion i. Neighbours in a round differ.
+func (v *view) tone(i int) int {
+	before := 0
+	for _, r := range v.Subregions[:i] {
+		if r.Round == v.Subregions[i].Round {
+			before++
+		}
+	}
+	return before % clusterTones
+}
+
+// regionTag returns the tag of subregion i. Those of other rounds show only when they are chosen.
 func (v *view) regionTag(i int) plot.Tag {
-	class := "region later"
-	switch {
-	case v.isFirst(i):
-		class = "region first"
-	case v.Subregions[i].Round == v.Subregions[0].Round:
-		class = "region inner"
+	class := "region"
+	switch r := v.Subregions[i]; {
+	case r.Round != v.mapped:
+		class += " aside"
+	case r.Parent != "":
+		class += " inner"
 	}
 	tag := clusterTag(class, v.tone(i))
 	tag.Region = i + 1
@@ -92,7 +103,7 @@ func (v *view) tree() tree {
 			parent.Children = append(parent.Children, s)
 		} else {
 			if rounds[r.Round] == nil {
-				rounds[r.Round] = &round{Number: r.Round}
+				rounds[r.Round] = &round{Number: r.Round, Open: len(t.Rounds) < 3 || r.Round == v.mapped}
 				t.Rounds = append(t.Rounds, rounds[r.Round])
 			}
 			rounds[r.Round].Steps = append(rounds[r.Round].Steps, s)
