@@ -6,6 +6,9 @@ import (
 	"github.com/modeseek/modeseek/internal/asa"
 )
 
+// manyAxes is the number of parameters above which only a new best point is of worth.
+const manyAxes = 100
+
 // A colony is a pool of good points that is being improved: that of one
 // subregion, or that of the whole space in one round.
 type colony struct {
@@ -17,13 +20,12 @@ type colony struct {
 	gained      float64 // the worth of all that entered its pool
 	evaluations int
 
-	draft       point // see [walker.revise]
-	draftEnergy float64
+	draft draft
 }
 
 func (s *state) newColony(size int, moves *portfolio) colony {
 	s.descents++
-	return colony{pool: asa.NewMinima(size, nil, false), portfolio: moves, descent: s.descents, draftEnergy: math.Inf(1)}
+	return colony{pool: asa.NewMinima(size, nil, false), portfolio: moves, descent: s.descents, draft: draft{energy: math.Inf(1)}}
 }
 
 func (c *colony) contains(p point) bool {
@@ -44,6 +46,10 @@ func (c *colony) offer(p point, e, effort float64) (worth float64) {
 	points := c.pool.Points()
 	rank := rankOf(points, e)
 	if rank+1 < len(points) && points[rank+1].Cost == e {
+		return 0
+	}
+	// Among many parameters any neighbour of the best point ranks high.
+	if rank > 0 && len(p) > manyAxes {
 		return 0
 	}
 	if rank <= len(points)/32 {

@@ -15,7 +15,7 @@ const (
 
 	// mostChecks bounds the combinations on which the rules are checked to learn
 	// whether the feasible ones fit in the budget. It is a few seconds' work.
-	mostChecks = 1 << 25
+	mostChecks = 1 << 26
 
 	sweepBatch = 1024
 )

@@ -65,7 +65,7 @@ func (s *state) finishWhole(size int) {
 		case (stale || s.late() || ripe && w.rand.IntN(2) == 0) && w.tryKin():
 		case stale:
 			return false
-		case len(s.kin.ties) > 1 && s.kin.best <= s.tieBar && w.rand.IntN(8) == 0:
+		case len(s.kin.ties) > 1 && !s.kin.full && s.kin.best <= s.tieBar && w.rand.IntN(8) == 0:
 			w.amongTies()
 		default:
 			w.move()

@@ -29,7 +29,7 @@ func (w *walker) follow(scale warp) {
 	points := w.home.pool.Points()
 	curved := w.dim <= curvedAxes && w.rand.IntN(3) > 0
 	least := 2*termsOf(min(w.dim, straightAxes)-1, curved) + 4
-	if len(points) < least {
+	if len(points) < least || w.dim > straightAxes {
 		curved, least = false, len(points)
 	}
 	n := float64(least) * math.Pow(float64(len(points))/float64(least), min(1, 1.2*w.rand.Float64()))

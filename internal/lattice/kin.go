@@ -15,6 +15,9 @@ const (
 	// mostModelled bounds the ties from which further ones are predicted.
 	mostModelled = 256
 
+	// plateauProbes is the number of ties explored on a plateau too large to list.
+	plateauProbes = 8
+
 	// patience is how often a kind of change may fail before it is given up.
 	patience = 2
 )
@@ -42,7 +45,8 @@ type kin struct {
 	base     point
 	queue    []relative
 	reviewAt float64
-	news     int // the evaluation that found the latest tie
+	full     bool // the ties are more than can be listed
+	news     int  // the evaluation that found the latest tie
 }
 
 // reviewTies brings the ties up to date, and lines up those not yet explored.
@@ -56,8 +60,14 @@ func (s *state) reviewTies() {
 	k.best, k.ties, k.waiting = s.best, k.ties[:0], k.waiting[:0]
 	s.tieBar = max(s.tieBar, limit)
 	for _, m := range ties {
+		k.news = max(k.news, m.Found)
+	}
+	if k.full = s.leaders.Full(limit); k.full { // more would not be listed
+		ties = ties[:min(len(ties), plateauProbes)]
+	}
+	for _, m := range ties {
 		p := combo.Locate(s.run.Space, m.X)
-		if k.news = max(k.news, m.Found); len(k.ties) < mostModelled {
+		if len(k.ties) < mostModelled {
 			k.ties = append(k.ties, asa.Point{X: p, Cost: m.Cost})
 		}
 		if !k.explored[combo.Key(p)] {

@@ -93,7 +93,7 @@ type state struct {
 	axes    []axis
 	dim     int
 	width   int
-	x, u    []float64 // scratch
+	x       []float64 // scratch
 
 	reserve int  // evaluations kept back to measure the finalists of a noisy objective
 	over    bool // the run has ended
@@ -116,6 +116,8 @@ type state struct {
 
 	effort float64 // evaluations, and a little for each free look
 	looks  int
+	checks int   // of the rules
+	anchor point // the latest feasible sample
 
 	// The round under way.
 	whole         colony
@@ -131,7 +133,7 @@ type state struct {
 func Search(env *solver.Env, o Options) Outcome {
 	s := &state{
 		run: env, options: o, axes: newAxes(env.Space), dim: env.Dim, width: cmp.Or(o.Width, defaultWidth),
-		x: env.Point(make([]float64, env.Dim)), u: make([]float64, env.Dim),
+		x:      env.Point(make([]float64, env.Dim)),
 		memory: newMemory(memorySlots), leaders: ties.NewList(env.Space, env.Tolerance), visits: newVisits(),
 		elite: asa.NewMinima(min(largestPool, pointRoom/env.Dim), nil, false),
 		best:  math.Inf(1), tieBar: math.Inf(-1),

@@ -121,33 +121,3 @@ func (w *walker) firstStride(k int) float64 {
 }
 
 func (w *walker) sign() float64 { return float64(int(w.rand.Uint64()&2) - 1) }
-
-// repair moves p toward the rules, by at most that many searches along one
-// axis, and reports whether it keeps them. It costs no budget. Where no single
-// parameter helps, as often on an equality, it nudges one and solves for another.
-func (w *walker) repair(p point, searches int) bool {
-	v := w.violation(p)
-	if v == 0 {
-		return true
-	}
-	l := line{p: p, height: func(p point) float64 {
-		w.toil(freeEffort / 4)
-		return w.violation(p)
-	}}
-	for stuck := 0; searches > 0 && v > 0 && !w.over; searches-- {
-		l.k = w.rand.IntN(w.dim)
-		if stuck > w.dim/4 {
-			w.nudge(p, w.other(l.k))
-			v, stuck = l.height(p), 0
-		}
-		if before := v; v > 0 {
-			l.axis = &w.axes[l.k]
-			if v = l.minimise(v, w.firstStride(l.k)); v < before {
-				stuck = 0
-			} else {
-				stuck++
-			}
-		}
-	}
-	return v == 0
-}

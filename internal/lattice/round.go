@@ -3,10 +3,7 @@ package lattice
 import (
 	"cmp"
 	"fmt"
-	"math"
 
-	"github.com/modeseek/modeseek/internal/combo"
-	"github.com/modeseek/modeseek/internal/rng"
 	"github.com/modeseek/modeseek/objective"
 )
 
@@ -69,33 +66,3 @@ func (s *state) round() {
 
 // batches rounds a number of trials up to full batches.
 func (s *state) batches(n int) int { return (max(n, 1) + s.width - 1) / s.width * s.width }
-
-func (s *state) uniform(r *rng.Stream, p point) point {
-	for k := range p {
-		p[k] = math.Floor(r.Float64() * (s.axes[k].last + 1))
-	}
-	return p
-}
-
-// sample evaluates the starts that are left, and random feasible points.
-func (s *state) sample(trials int) {
-	const redraws = 8
-	s.walk(&s.out.Sample, func(w *walker) bool {
-		if starts := s.options.Starts; len(starts) > 0 {
-			copy(w.p, combo.Locate(s.run.Space, starts[0]))
-			s.options.Starts = starts[1:]
-		} else if trials <= 0 {
-			return false
-		} else {
-			for range redraws {
-				if s.violation(s.uniform(w.rand, w.p)) == 0 {
-					break
-				}
-			}
-		}
-		if trials--; w.repair(w.p, 16+4*s.dim) {
-			w.energy(w.p)
-		}
-		return true
-	})
-}

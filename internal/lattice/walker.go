@@ -112,11 +112,16 @@ func (s *state) values(p point) []float64 {
 }
 
 // violation returns the amount by which p breaks the rules.
-func (s *state) violation(p point) float64 {
+func (s *state) violation(p point) (sum float64) {
 	if len(s.run.Rules) == 0 {
 		return 0
 	}
-	return s.run.Violation(s.unit(s.u, p))
+	s.checks++
+	x := s.values(p)
+	for i := range s.run.Rules {
+		sum += s.run.Space.Violation(&s.run.Rules[i], x)
+	}
+	return sum
 }
 
 // energy returns the energy of p, and evaluates it only if it is feasible and
@@ -188,7 +193,7 @@ func (w *walker) note(p point, key uint64, e float64, fresh bool) (worth float64
 	worth = w.home.offer(p, e, w.effort)
 	if e <= w.tieBar {
 		w.visits.reach(key, w.home.descent)
-		if fresh && w.effort < w.tiesUntil {
+		if fresh && !w.kin.full && w.effort < w.tiesUntil {
 			w.home.improvedAt, worth = w.effort, max(worth, 1)
 			w.home.gained++
 		}

@@ -136,6 +136,9 @@ func (l *List) Ties() (ties []objective.Minimum, limit float64) {
 	return l.upTo(limit), limit
 }
 
+// Full reports whether the list has no room for another point of that cost.
+func (l *List) Full(cost float64) bool { return l.cut.Cost <= cost }
+
 func (l *List) upTo(limit float64) []objective.Minimum {
 	if n := slices.IndexFunc(l.kept, func(m objective.Minimum) bool { return m.Cost > limit }); n >= 0 {
 		return l.kept[:n]
@@ -154,7 +157,7 @@ func (l *List) Minima() (minima []objective.Minimum, omitted int) {
 		}
 	}
 	omitted = max(omitted-len(ties), 0)
-	if omitted == 0 && l.cut.Cost <= limit && l.tolerance > 0 && l.levels[len(l.levels)-1].cost <= limit {
+	if omitted == 0 && l.Full(limit) && l.tolerance > 0 && l.levels[len(l.levels)-1].cost <= limit {
 		omitted = 1 // the tolerance spans more costs than are counted
 	}
 	known := l.costs(l.kept)

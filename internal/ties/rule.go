@@ -17,6 +17,10 @@ const (
 	// of the way to the next one. A float64 leaves seven digits to spare.
 	noiseShare = 1e-9
 
+	// squaredShare is the share of the way to the next cost below which rounding
+	// errors must have been squared.
+	squaredShare = 1e-20
+
 	// plainShare is the share of the best cost below which a difference, followed
 	// by a jump, is rounding whatever the other costs look like.
 	plainShare = 1e-12
@@ -45,7 +49,7 @@ func tieLimit(levels []level, stepped func(limit float64) bool) float64 {
 			continue
 		}
 		varied := levels[len(levels)-1].cost-levels[n].cost > 0.01*next
-		if width <= plainShare*math.Abs(best) || varied && repeated(levels[:n]) && !stepped(top) {
+		if width <= plainShare*math.Abs(best) || varied && repeated(levels[:n], width < squaredShare*next) && !stepped(top) {
 			return top
 		}
 	}
@@ -53,11 +57,12 @@ func tieLimit(levels []level, stepped func(limit float64) bool) float64 {
 }
 
 // repeated reports whether the levels are few for their points, as those of
-// rounding are: its errors are small multiples of one unit.
-func repeated(levels []level) bool {
+// rounding are: its errors are small multiples of one unit. Sums of their squares
+// can differ in more ways.
+func repeated(levels []level, squared bool) bool {
 	points := 0
 	for _, l := range levels {
 		points += l.points
 	}
-	return len(levels) <= 8+points/4
+	return len(levels) <= 2+points/3 || squared && len(levels) <= 10+points/3
 }
