@@ -161,7 +161,7 @@ func TestBothSimulatorsReadQuirksAlike(t *testing.T) {
 	all.Wait()
 }
 
-func TestDiodeSweepAndPSpiceModel(t *testing.T) {
+func TestDevicesOfEachDialect(t *testing.T) {
 	spicetest.NeedNgspice(t)
 	const thermal = 0.0258649 // volts at 27 °C
 	p := load(t, files{
@@ -172,9 +172,15 @@ func TestDiodeSweepAndPSpiceModel(t *testing.T) {
 
 	p = load(t, files{
 		"a.cir":  "t\nV1 in 0 2\nR1 in 0 1\nE1 out 0 VALUE={IF(V(in) > 1, LIMIT(V(in), 0, 1.5), 0)}",
-		"p.toml": `minimize = "dc('out')"` + overR1 + "compatibility = 'psa'",
+		"p.toml": `minimize = "dc('out')"` + overR1,
 	})
 	wantClose(t, "the limited voltage", measure(t, p, 1).Cost, 1.5, 1e-6)
+
+	p = load(t, files{
+		"a.cir":  "t\nV1 in 0 2\nD1 in out ideal\nR1 out 0 1\n.model ideal D(Ron=1 Roff=1G Vfwd=0.4)",
+		"p.toml": `minimize = "dc('out')"` + overR1,
+	})
+	wantClose(t, "the voltage after LTspice's ideal diode", measure(t, p, 3).Cost, 1.2, 1e-6)
 }
 
 func TestChartsShowOnlyWhatNgspiceSimulated(t *testing.T) {

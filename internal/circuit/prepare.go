@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"maps"
@@ -114,7 +115,7 @@ func (s *Source) chooseSimulator() error {
 	s.reason = need.Cause
 	job := &ngspice.Job{
 		Program: ngspice.Find(), Circuit: s.circuit, Measures: s.measures, DC: s.plan.dc != nil,
-		Compatibility: s.section.Compatibility, Timeout: s.section.Timeout,
+		Timeout: s.section.Timeout,
 	}
 	var names []string
 	for _, m := range s.measures {
@@ -124,6 +125,7 @@ func (s *Source) chooseSimulator() error {
 	if job.Deck, err = s.circuit.Deck(names); err != nil {
 		return err
 	}
+	job.Compatibility = cmp.Or(s.section.Compatibility, job.Deck.Compatibility)
 	if job.Folder, err = filepath.Abs(filepath.Dir(s.netlist.Files[0])); err != nil {
 		return err
 	}
@@ -167,7 +169,8 @@ func (s *Source) checkCircuit() error {
 // identity hashes all that the answers depend on.
 func (s *Source) identity() []byte {
 	h := sha256.New()
-	fmt.Fprintln(h, s.netlist.Digest(), s.job != nil, s.section.Compatibility, s.section.Set)
+	h.Write(s.netlist.Digest())
+	fmt.Fprintln(h, s.job != nil, s.section.Compatibility, s.section.Set)
 	if t := s.target; t != nil {
 		fmt.Fprintln(h, t.port, t.quantity, t.chebyshev, t.hz, t.values, t.scales)
 	}

@@ -42,6 +42,7 @@ type Section struct {
 	Timeout time.Duration `toml:"timeout"`
 
 	// Compatibility is ngspice's ngbehavior, such as "psa" for PSpice models.
+	// Without it, the mode is chosen from what the netlist holds.
 	Compatibility string `toml:"compatibility"`
 
 	// Target is a response to match.

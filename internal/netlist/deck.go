@@ -18,6 +18,10 @@ type Deck struct {
 	// Analyses lists those of tran, ac and dc that the measures need.
 	Analyses []string
 
+	// Compatibility is the ngbehavior without which ngspice would refuse or
+	// misread the deck. It is empty if the deck is in ngspice's own dialect.
+	Compatibility string
+
 	pieces []string // the text before each hole, and after the last
 	holes  []int
 }
@@ -64,6 +68,7 @@ func (c *Circuit) Deck(measures []string) (*Deck, error) {
 			d.Analyses = append(d.Analyses, m.Analysis)
 		}
 	}
+	d.Compatibility = compatibility(w.text.String())
 	for i, piece := range strings.Split(w.text.String(), hole) {
 		if i%2 == 0 {
 			d.pieces = append(d.pieces, piece)
@@ -146,8 +151,8 @@ func (w *deckWriter) value(c card, t token) string {
 	if v, literal := t.number(); literal {
 		return strconv.FormatFloat(v, 'g', -1, 64)
 	}
-	if t.text == "" {
-		return ""
+	if t.text == "" || t.text[0] == '"' {
+		return t.text
 	}
 	return braced(t.text)
 }

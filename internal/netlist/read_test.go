@@ -67,7 +67,7 @@ var readings = []struct{ name, text, want string }{
 		"X§U2.R1 N001 $G_x 1; V1 N001 V1_rser 2 ac 1 0; rser_V1 V1_rser 0 50; C1 N001 $G_x 1e-06"},
 	{"KiCad", ".title KiCad schematic\n.save all\n.probe alli\nV1 /in GND DC 3 SIN( 0 1 1k 0 0 0 ) AC 2 45 \nR1 /in Net-_U1-+_ 1k\nR2 Net-(R1-Pad1) 0 1\nV2 b 0 dc(5)\n.end",
 		"V1 /in 0 3 ac 2 45; R1 /in Net-_U1-+_ 1000; R2 Net-(R1-Pad1) 0 1; V2 b 0 5"},
-	{"sources at rest", "t\nV1 a 0 SIN(3 2 1k 0 0 30)\nV2 b 0 PULSE(4 5 0) AC\nV3 c 0 PWL(1m 7 2m 8)\nV4 d 0\nI1 e 0 \"\" AC=2\nV5 f 0 -1 AC 1",
+	{"sources at rest", "t\nV1 a 0 SIN(3 2 1k 0 0 30)\nV2 b 0 PULSE(4 5 0) AC\nV3 c 0 PWL(1m 7 2m 8)\nV4 d 0\nI1 e 0 \"\" AC=2\nV5 f 0 -1 AC 1 DISTOF1 2",
 		"V1 a 0 4; V2 b 0 4 ac 1 0; V3 c 0 7; V4 d 0 0; I1 e 0 0 ac 2 0; V5 f 0 -1 ac 1 0"},
 	{"controlled sources", "t\nE1 a 0 (b,0) 1e5\nF1 a b V1 2\nV1 b 0 0", "E1 a 0 100000; F1 a b 2; V1 b 0 0"},
 	{"coefficient at the nominal temperature", "t\nR1 a 0 1k tc=1m,2u\nC1 a 0 1n ic=2", "R1 a 0 1000; C1 a 0 1e-09"},

@@ -13,6 +13,9 @@ var waves = map[string]string{
 	"am": "am", "trnoise": "trnoise", "trrandom": "trrandom",
 }
 
+// otherAnalyses lists the keywords of a source that serve analyses no goal uses.
+var otherAnalyses = []string{"distof1", "distof2", "portnum", "z0"}
+
 // readSource reads a V or I line, where DC, AC and a transient function may
 // come in any order.
 func (p *part) readSource(words []token) (parasitics []assignment, err error) {
@@ -48,6 +51,7 @@ func (p *part) readSource(words []token) (parasitics []assignment, err error) {
 			}
 		case waves[name] != "":
 			p.wave, p.waveArguments = waves[name], values
+		case slices.Contains(otherAnalyses, name):
 		case named:
 			values = rest[:1]
 			if o := (assignment{word, values[0]}); slices.Contains(parasiticsOf[p.kind], name) {
@@ -73,8 +77,8 @@ func (p *part) readSource(words []token) (parasitics []assignment, err error) {
 // countValues counts the words before the next keyword or option.
 func countValues(words []token) int {
 	for i, w := range words {
-		keyword := w.is("dc") || w.is("ac") || waves[key(w.text)] != "" || i+1 < len(words) && words[i+1].text == "="
-		if keyword || !w.isValue() && !isName(w.text) {
+		keyword := w.is("dc") || w.is("ac") || waves[key(w.text)] != "" || slices.ContainsFunc(otherAnalyses, w.is)
+		if keyword || i+1 < len(words) && words[i+1].text == "=" || !w.isValue() && !isName(w.text) {
 			return i
 		}
 	}

@@ -116,3 +116,19 @@ func measureText(body string) string {
 	}
 	return plainText(bareKeyword.ReplaceAllString(body, "$1$2=$3"))
 }
+
+var (
+	ltspiceOnly = regexp.MustCompile(`(?im)\b(uplim|dnlim) *\(|^\.model +\S+ +d\b.*\b(ron|roff|vfwd) *=`)
+	pspiceOnly  = regexp.MustCompile(`(?im)[^.\w](if|limit|stp|pwrs) *\(|^\.model +\S+ +[vi]switch\b`)
+)
+
+// compatibility returns the ngbehavior that a deck's text calls for.
+func compatibility(deck string) string {
+	switch {
+	case ltspiceOnly.MatchString(deck):
+		return "ltpsa"
+	case pspiceOnly.MatchString(deck):
+		return "psa"
+	}
+	return ""
+}

@@ -20,8 +20,8 @@ type expression struct {
 	text string
 }
 
-// simulatorCall finds what only a running simulator can work out.
-var simulatorCall = regexp.MustCompile(`(?i)\b(v|i|ddt|idt|sdt|table|pwl|a?gauss|a?unif|rand|random|u|u2|uramp|stp|pwrs)\s*\(`)
+// simulatorCall finds what only a running simulator can work out, and strings.
+var simulatorCall = regexp.MustCompile(`(?i)\b(v|i|ddt|idt|sdt|table|pwl|a?gauss|a?unif|rand|random|u|u2|uramp|stp|pwrs)\s*\(|"`)
 
 func (e *expander) newScope() *formula.Scope {
 	scope := formula.NewScope(formula.SPICE)
