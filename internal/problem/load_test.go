@@ -106,6 +106,11 @@ time_limit = "2min"
 target = -1
 noisy = true
 exhaustive = true
+[anneal]
+scheme = "cauchy"
+[robust]
+tolerance = "1%"
+limit = 5
 `, "parts/drawer.csv", "Ref,Value\nC1,1nF\nC2,2n2\nC3,10nF\n")
 	want := []string{
 		"x real -6 6 0", "g real, log scale 0.001 1000 0", "n integer 12 60 49", "w steps of 0.01 0.01 2.99 299",
@@ -119,6 +124,9 @@ exhaustive = true
 	}
 	if cost := measure(t, p, 1, 2, 3, 4, 1, 1, 1, 1, 5).Cost; cost != -1015 || p.UserCost(cost) != 1015 || math.Signbit(p.UserCost(0)) {
 		t.Errorf("the cost is %v", cost)
+	}
+	if p.Anneal.Scheme != "cauchy" || p.Robust.Tolerance != 0.01 || *p.Robust.Limit != -5 {
+		t.Errorf("got %+v and %+v", p.Anneal, p.Robust)
 	}
 	if len(p.Inputs) != 2 || len(p.Warnings) > 0 || p.Slow || !p.Has("search.seed") || p.Has("search.other") {
 		t.Errorf("inputs %q, warnings %q", p.Inputs, p.Warnings)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/modeseek/modeseek/anneal"
 	"github.com/modeseek/modeseek/internal/input"
+	"github.com/modeseek/modeseek/internal/robust"
 	"github.com/modeseek/modeseek/internal/source"
 	"github.com/modeseek/modeseek/internal/sweep"
 	"github.com/modeseek/modeseek/internal/tomldoc"
@@ -57,6 +58,10 @@ type Problem struct {
 
 	// Anneal holds the [anneal] table.
 	Anneal anneal.Options
+
+	// Robust holds the [robust] table, with its limit in the sign that is
+	// minimised. It is not yet checked, since flags may complete it.
+	Robust robust.Settings
 
 	// Warnings says what was accepted but looks wrong.
 	Warnings []string

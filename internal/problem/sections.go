@@ -26,8 +26,8 @@ var sources = map[string]opener{
 	"circuit": opening(circuit.Open),
 }
 
-// settingNames are the sections that readSettings reads.
-var settingNames = []string{"anneal"}
+// settingNames are the sections that hold the settings of other packages.
+var settingNames = []string{"anneal", "robust"}
 
 func sourceNames() []string { return slices.Sorted(maps.Keys(sources)) }
 
@@ -83,30 +83,33 @@ func (l *loader) prepareSource() (err error) {
 	return nil
 }
 
-func (l *loader) readSettings() error {
-	if table := l.document.Get("anneal"); table != nil {
-		var section asaopt.Section
-		err := tomldoc.Decode(table, &section)
-		if err == nil {
-			l.Anneal, err = section.Options(l.Objective.Space)
-		}
-		if err != nil {
-			return l.placed(table.Name, err)
-		}
+func (l *loader) readAnneal() error {
+	table := l.document.Get("anneal")
+	if table == nil {
+		return nil
 	}
-	return nil
+	var section asaopt.Section
+	err := tomldoc.Decode(table, &section)
+	if err != nil {
+		return err
+	}
+	l.Anneal, err = section.Options(l.Objective.Space)
+	if bad := (*input.Error)(nil); errors.As(err, &bad) {
+		return l.Error(strings.TrimSuffix("anneal."+bad.Key, "."), bad.Cause, bad.Fix)
+	}
+	return err
 }
 
-// placed gives the file and line to an error that has only a key within a section.
-func (l *loader) placed(section string, err error) error {
-	var bad *input.Error
-	switch {
-	case !errors.As(err, &bad):
-		return l.Error(section, err.Error(), "")
-	case bad.File != "" || bad.Line != 0:
-		return err
-	case bad.Key == "":
-		return l.Error(section, bad.Cause, bad.Fix)
+func (l *loader) readRobust() error {
+	table := l.document.Get("robust")
+	if table == nil {
+		return nil
 	}
-	return l.Error(section+"."+strings.TrimPrefix(bad.Key, section+"."), bad.Cause, bad.Fix)
+	if err := tomldoc.Decode(table, &l.Robust); err != nil {
+		return err
+	}
+	if limit := l.Robust.Limit; limit != nil {
+		*limit = l.UserCost(*limit)
+	}
+	return nil
 }
