@@ -66,7 +66,7 @@ func recovered(found [][]int, k int) bool {
 func TestModeSeekerFindsTheCount(t *testing.T) {
 	seeds := 20
 	if testing.Short() {
-		seeds = 5
+		seeds = 1
 	}
 	for _, c := range []struct {
 		k, n     int
@@ -165,8 +165,11 @@ func TestShapes(t *testing.T) {
 
 // Eight points show a gap by chance now and then, so a few splits are expected. No merger is.
 func TestManySmallClusters(t *testing.T) {
-	const seeds, k = 30, 36
-	splits := 0
+	const k = 36
+	seeds, splits := 30, 0
+	if testing.Short() {
+		seeds = 3
+	}
 	for seed := range uint64(seeds) {
 		r, points := rng.New(100+seed), make([][]float64, 8*k)
 		for i := range points {

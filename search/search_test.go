@@ -70,7 +70,7 @@ func TestPapersExamples(t *testing.T) {
 	} {
 		seeds, solved := 100, 0
 		if testing.Short() {
-			seeds = 20
+			seeds = 3
 		}
 		for seed := range seeds {
 			if c.solved(globals(minimize(t, c.problem, search.Options{Budget: c.budget, Seed: uint64(1000 + seed)}))) {

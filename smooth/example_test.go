@@ -20,7 +20,8 @@ func ExampleFamily() {
 	}
 	well := func(x []float64, width float64) float64 {
 		sigma := math.Hypot(0.001, width*1000)
-		return -0.001 / sigma * math.Exp(-math.Pow((x[0]-617.283)/sigma, 2)/2)
+		z := (x[0] - 617.283) / sigma
+		return -0.001 / sigma * math.Exp(-z*z/2)
 	}
 	problem := objective.Problem{Space: space, Func: func(x []float64) float64 { return well(x, 0) }}
 	res, err := smooth.Minimize(context.Background(), problem, smooth.Options{

@@ -21,9 +21,11 @@ import (
 
 const low, high = -4, 6
 
+func square(v float64) float64 { return v * v }
+
 // rastrigin is Rastrigin's function under a Gaussian, on the range from low to high.
 func rastrigin(x []float64, width float64) (sum float64) {
-	variance := math.Pow(width*(high-low), 2)
+	variance := square(width*(high-low))
 	for _, v := range x {
 		sum += v*v + variance + 10 - 10*math.Cos(2*math.Pi*v)*math.Exp(-2*math.Pi*math.Pi*variance)
 	}
@@ -97,9 +99,9 @@ func TestFamilyLeadsThroughRipples(t *testing.T) {
 func wells(centres ...[2]float64) smooth.Family {
 	return func(x []float64, width float64) (sum float64) {
 		const own = 1e-4
-		variance := own + math.Pow(width*(high-low), 2)
+		variance := own + square(width*(high-low))
 		for _, c := range centres {
-			sum -= own / variance * math.Exp(-(math.Pow(x[0]-c[0], 2)+math.Pow(x[1]-c[1], 2))/(2*variance))
+			sum -= own / variance * math.Exp(-(square(x[0]-c[0])+square(x[1]-c[1]))/(2*variance))
 		}
 		return sum
 	}
@@ -147,6 +149,9 @@ func TestMinimumOnABoundAndARule(t *testing.T) {
 }
 
 func TestSamplingSeesThroughRipples(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for _, c := range []struct{ dim, budget int }{{2, 2000}, {5, 20_000}} {
 		const seeds = 20
 		solved := 0

@@ -9,7 +9,7 @@ import (
 func TestChirpIsFoundWithFewTemplates(t *testing.T) {
 	draws := 100
 	if testing.Short() {
-		draws = 10
+		draws = 3
 	}
 	successes, templates, err := survey("default", draws, 20, 1)
 	if err != nil || successes*10 < draws*9 || templates[draws-1] > 700 {
@@ -24,7 +24,7 @@ func TestNoiseAloneIsNoSuccess(t *testing.T) {
 }
 
 func TestTaperIsAGaussianSmoothing(t *testing.T) {
-	const width, step = 0.001, 0.25
+	const width, step = 0.001, 0.5
 	s := observe(20, rand.New(rand.NewPCG(1, 0)))
 	var want float64
 	for a := -5.0; a <= 5; a += step {

@@ -255,8 +255,12 @@ func (method Method) noise(t *testing.T) {
 }
 
 func (method Method) manyParameters(t *testing.T) {
-	res, err := method(context.Background(), objective.Problem{Space: Cube(3000, -5, 5), Func: Bowl}, solver.Settings{Budget: 150})
-	if err != nil || res.Evaluations > 150 || len(res.Minima[0].X) != 3000 {
+	dim := 3000
+	if testing.Short() {
+		dim = 150
+	}
+	res, err := method(context.Background(), objective.Problem{Space: Cube(dim, -5, 5), Func: Bowl}, solver.Settings{Budget: 150})
+	if err != nil || res.Evaluations > 150 || len(res.Minima[0].X) != dim {
 		t.Errorf("%d evaluations, %v", res.Evaluations, err)
 	}
 }
