@@ -98,6 +98,9 @@ func TestKernelsAgreeWithScalars(t *testing.T) {
 	}
 	got := make([]float64, len(a)-3)
 	for o := opAdd; o < opFunc+op(len(functions)); o++ {
+		if o > opIf && o < opNeg {
+			continue // on tapes only
+		}
 		for _, apply := range []func(dst, a, b, c []float64){o.applyAll, o.applyEach} {
 			apply(got, a, b, c)
 			for i := range got {

@@ -186,8 +186,8 @@ func TestSharingAndFolding(t *testing.T) {
 	s := newScope(Standard)
 	define(t, s, "r", "sqrt(x*y)")
 	p := s.Compile(build(t, s, "r + r*sqrt(y*x)^4*(2*pi/4)"))
-	if len(p.tape) != 7 { // x·y, its root, two squarings, two products and the sum
-		t.Errorf("the tape has %d instructions, want 7", len(p.tape))
+	if len(p.tape) != 5 { // x·y, r, r², r²·r²·r, and the product with its sum
+		t.Errorf("the tape has %d instructions, want 5", len(p.tape))
 	}
 }
 

@@ -33,6 +33,15 @@ const (
 	// The operation of three.
 	opIf
 
+	// Pairs of operations in one instruction. They occur on tapes only.
+	opMulAdd   // a·b + c
+	opMulSub   // a·b − c
+	opSubMul   // c − a·b
+	opAddTimes // (a + b)·c
+	opSubTimes // (a − b)·c
+	opMulTimes // a·b·c
+	opDivSub   // a/b − c
+
 	// Operations of one. Function number i of the table of functions is opFunc+i.
 	opNeg
 	opAbs

@@ -6,6 +6,10 @@ import (
 	"sync"
 )
 
+// stackRegisters is the most registers that are cheaper to set up anew than to
+// fetch from a pool.
+const stackRegisters = 32
+
 // A Program evaluates some nodes at one point. It allocates nothing, and any
 // number of goroutines may use it at once.
 //
@@ -17,12 +21,8 @@ type Program struct {
 	outputs   []int32
 	tape      []instruction
 	results   []int32 // registers
+	size      int     // the number of registers
 	registers sync.Pool
-}
-
-type instruction struct {
-	op      op
-	a, b, c uint32 // registers
 }
 
 // Compile returns the program that evaluates the nodes. A column is NaN in it.
@@ -43,31 +43,24 @@ func (g *graph) compile(order, results []Node) *Program {
 	defer g.clearSlots(order)
 	p := &Program{}
 	var next int32
-	place := func(wanted func(op) bool, add func(*node)) {
+	place := func(wanted op, add func(*node)) {
 		for _, n := range order {
-			if v := &g.nodes[n]; wanted(v.op) {
+			if v := &g.nodes[n]; v.op == wanted {
 				add(v)
 				g.slots[n] = next
 				next++
 			}
 		}
 	}
-	is := func(want op) func(op) bool { return func(o op) bool { return o == want } }
-	place(is(opConst), func(v *node) { p.constants = append(p.constants, v.value()) })
-	place(is(opColumn), func(*node) { p.constants = append(p.constants, math.NaN()) })
-	place(is(opParam), func(v *node) { p.params = append(p.params, int32(v.args[0])) })
-	place(is(opOutput), func(v *node) { p.outputs = append(p.outputs, int32(v.args[0])) })
-	p.tape = make([]instruction, 0, len(order)-int(next))
-	place(func(o op) bool { return o.operands() > 0 }, func(v *node) {
-		var regs [3]uint32
-		for i, a := range v.operands() {
-			regs[i] = uint32(g.slots[a])
-		}
-		p.tape = append(p.tape, instruction{v.op, regs[0], regs[1], regs[2]})
-	})
+	place(opConst, func(v *node) { p.constants = append(p.constants, v.value()) })
+	place(opColumn, func(*node) { p.constants = append(p.constants, math.NaN()) })
+	place(opParam, func(v *node) { p.params = append(p.params, int32(v.args[0])) })
+	place(opOutput, func(v *node) { p.outputs = append(p.outputs, int32(v.args[0])) })
+	p.tape = g.writeTape(order, results, next)
 	for _, n := range results {
 		p.results = append(p.results, g.slots[n])
 	}
+	p.size = int(next) + len(p.tape)
 	p.registers.New = func() any {
 		regs := p.newRegisters()
 		return &regs
@@ -77,8 +70,7 @@ func (g *graph) compile(order, results []Node) *Program {
 
 func (p *Program) newRegisters() []float64 {
 	// The spare capacity keeps two workers off one cache line.
-	size := len(p.constants) + len(p.params) + len(p.outputs) + len(p.tape)
-	return append(make([]float64, 0, size+8), p.constants...)[:size]
+	return append(make([]float64, 0, p.size+8), p.constants...)[:p.size]
 }
 
 // Len returns the number of nodes that the program was compiled for.
@@ -87,19 +79,28 @@ func (p *Program) Len() int { return len(p.results) }
 // Value returns the value of the first node. Either slice may be nil if the
 // program does not use it.
 func (p *Program) Value(x, outputs []float64) float64 {
-	regs := p.registers.Get().(*[]float64)
-	p.run(*regs, x, outputs)
-	v := (*regs)[p.results[0]]
-	p.registers.Put(regs)
-	return v
+	var v [1]float64
+	p.eval(x, outputs, v[:])
+	return v[0]
 }
 
 // Eval sets dst[i] to the value of node number i.
-func (p *Program) Eval(x, outputs, dst []float64) {
+func (p *Program) Eval(x, outputs, dst []float64) { p.eval(x, outputs, dst[:len(p.results)]) }
+
+func (p *Program) eval(x, outputs, dst []float64) {
+	if p.size <= stackRegisters {
+		var regs [stackRegisters]float64
+		copy(regs[:], p.constants)
+		p.run(regs[:], x, outputs)
+		for i := range dst {
+			dst[i] = regs[p.results[i]]
+		}
+		return
+	}
 	regs := p.registers.Get().(*[]float64)
 	p.run(*regs, x, outputs)
-	for i, r := range p.results {
-		dst[i] = (*regs)[r]
+	for i := range dst {
+		dst[i] = (*regs)[p.results[i]]
 	}
 	p.registers.Put(regs)
 }
@@ -121,37 +122,13 @@ func (p *Program) run(regs, x, outputs []float64) {
 	for i, from := range p.outputs {
 		next[i] = outputs[from]
 	}
-	execute(p.tape, regs, next[len(p.outputs):])
-}
-
-// execute runs the tape, whose results are the tail of regs.
-func execute(tape []instruction, regs, results []float64) {
-	results = results[:len(tape)]
-	for i := range tape {
-		in := &tape[i]
-		v := regs[in.a]
-		switch in.op {
-		case opAdd:
-			v += regs[in.b]
-		case opSub:
-			v -= regs[in.b]
-		case opMul:
-			v *= regs[in.b]
-		case opDiv:
-			v /= regs[in.b]
-		case opMin:
-			v = min(v, regs[in.b])
-		case opMax:
-			v = max(v, regs[in.b])
-		case opNeg:
-			v = -v
-		case opAbs:
-			v = math.Abs(v)
-		case opSqrt:
-			v = math.Sqrt(v)
-		default:
-			v = in.op.apply(v, regs[in.b], regs[in.c])
+	next = next[len(p.outputs):]
+	for i := arithmetic(p.tape, regs, next, 0); i < len(p.tape); i = arithmetic(p.tape, regs, next, i+1) {
+		in := &p.tape[i]
+		if in.op >= opFunc {
+			next[i] = functions[in.op-opFunc].of(regs[in.a])
+		} else {
+			next[i] = in.op.apply(regs[in.a], regs[in.b], regs[in.c])
 		}
-		results[i] = v
 	}
 }

@@ -183,6 +183,7 @@ func TestBadFiles(t *testing.T) {
 		{goal + justX + "[search]\nbudget = -1", "search.budget: it must not be negative"},
 		{goal + justX + "[search]\ntolerance = -1", "search.tolerance: it must not be negative"},
 		{goal + justX + "[anneal]\n\nstart = { y = 1 }", "p.toml:7: anneal.start"},
+		{goal + justX + "[robust]\ntolerances = { y = '1%' }", "p.toml:6: robust.tolerances.y: there is no such parameter"},
 		{justX + "[fit]\n[program]", "both [fit] and [program]"},
 		{justX + "[program]\ncomand = ['a']", `program.comand: unknown key; did you mean "command"?`},
 		{param("{ min = 1, mx = 2 }"), `p.toml:3: parameters.x.mx: unknown key; did you mean "max"?`},

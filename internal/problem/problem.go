@@ -59,8 +59,7 @@ type Problem struct {
 	// Anneal holds the [anneal] table.
 	Anneal anneal.Options
 
-	// Robust holds the [robust] table, with its limit in the sign that is
-	// minimised. It is not yet checked, since flags may complete it.
+	// Robust holds the [robust] table, with its limit in the sign that is minimised.
 	Robust robust.Settings
 
 	// Warnings says what was accepted but looks wrong.

@@ -94,10 +94,7 @@ func (l *loader) readAnneal() error {
 		return err
 	}
 	l.Anneal, err = section.Options(l.Objective.Space)
-	if bad := (*input.Error)(nil); errors.As(err, &bad) {
-		return l.Error(strings.TrimSuffix("anneal."+bad.Key, "."), bad.Cause, bad.Fix)
-	}
-	return err
+	return l.placed("anneal.", err)
 }
 
 func (l *loader) readRobust() error {
@@ -111,5 +108,13 @@ func (l *loader) readRobust() error {
 	if limit := l.Robust.Limit; limit != nil {
 		*limit = l.UserCost(*limit)
 	}
-	return nil
+	return l.placed("", l.Robust.Check(l.Objective.Space))
+}
+
+// placed gives the file and line to an error that has only the end of a key.
+func (l *loader) placed(prefix string, err error) error {
+	if bad, ok := errors.AsType[*input.Error](err); ok {
+		return l.Error(strings.TrimSuffix(prefix+bad.Key, "."), bad.Cause, bad.Fix)
+	}
+	return err
 }
