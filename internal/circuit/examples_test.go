@@ -42,3 +42,15 @@ func TestFETExampleFindsTheTimeConstant(t *testing.T) {
 		wantClose(t, "Cs", m.X[3], 1e-6, 0)
 	}
 }
+
+// The six were confirmed by trying all 1,923,769 combinations.
+func TestSallenKeyExampleFindsEverySwapAndShift(t *testing.T) {
+	best := bestOf(t, "sallen-key")
+	if len(best) != 6 {
+		t.Errorf("%d answers", len(best))
+	}
+	for _, m := range best {
+		wantClose(t, "the ratio of the resistors", max(m.X[0], m.X[1])/min(m.X[0], m.X[1]), 4, 0)
+		wantClose(t, "the ratio of the capacitors", m.X[2]/m.X[3], 47.0/15, 1e-12)
+	}
+}
