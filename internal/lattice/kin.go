@@ -53,7 +53,7 @@ type kin struct {
 func (s *state) reviewTies() {
 	k := &s.kin
 	ties, limit := s.leaders.Ties()
-	k.reviewAt = s.effort + float64(64+len(s.leaders.Points())/2)
+	k.reviewAt = s.effort + float64(64+2*len(s.leaders.Points()))
 	if k.explored == nil || k.best > limit {
 		k.explored, k.failures, k.queue = map[uint64]bool{}, map[uint64]int{}, nil
 	}

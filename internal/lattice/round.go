@@ -61,6 +61,7 @@ func (s *state) round() {
 	s.searchModes(trials)
 	if s.stop == "" && len(s.whole.pool.Points()) > 0 && !s.options.NoFinish {
 		s.finishWhole(size)
+		s.zoom()
 	}
 }
 
