@@ -32,9 +32,9 @@ func (v *view) sampleMap() *figure {
 	}
 	f.Title = "Map of the search"
 	if len(v.samples) > 0 {
-		f.Caption += fmt.Sprintf(" The samples are drawn at random from %s.", counted(v.Samples.seen, "evaluation"))
+		f.Caption += fmt.Sprintf(" Samples are a random choice of the %s.", counted(v.Samples.seen, "evaluation"))
 		if len(v.Subregions) > 0 {
-			f.Caption += fmt.Sprintf(" Each has the colour of the smallest subregion of round %d that holds it.", v.mapped)
+			f.Caption += fmt.Sprintf(" Colours mark the clusters of round %d.", v.mapped)
 		}
 	}
 	return &f

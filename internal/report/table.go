@@ -112,7 +112,7 @@ func (v *view) tableColumns() []tableColumn {
 		title string
 		count func(objective.Minimum) int
 	}{
-		{"times reached", func(m objective.Minimum) int { return m.Hits }},
+		{"hits", func(m objective.Minimum) int { return m.Hits }},
 		{"found at", func(m objective.Minimum) int { return m.Found }},
 	} {
 		if slices.ContainsFunc(v.Result.Minima, func(m objective.Minimum) bool { return c.count(m) > 0 }) {

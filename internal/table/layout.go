@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/modeseek/modeseek/internal/si"
 )
@@ -250,7 +251,7 @@ func isUnits(r Row) bool {
 
 // isNumber reports whether a cell is a number or a part's value, even if an ambiguous one.
 func isNumber(cell string) bool {
-	if cell == "" || len(cell) > longestWord || !strings.ContainsAny(cell[:1], "0123456789+-.,\xe2") {
+	if first, _ := utf8.DecodeRuneInString(cell); len(cell) > longestWord || !strings.ContainsRune("0123456789+-.,\u2212", first) {
 		return false
 	}
 	if _, err := si.ParseCell(cell, si.AnyMark); err == nil || errors.Is(err, si.ErrAmbiguous) {
