@@ -62,7 +62,7 @@ type Options struct {
 }
 
 // OptionsOf returns the options that a problem's file sets.
-func OptionsOf(p *problem.Problem) Options { return Options{Search: p.Search} }
+func OptionsOf(p *problem.Problem) Options { return Options{Search: p.Search, Robust: p.Robust} }
 
 // A Plan is a run whose options are settled and checked.
 type Plan struct {
@@ -221,10 +221,13 @@ func (plan *Plan) checkRest() error {
 	if plan.Smooth && plan.Objective.Space.Size() > 0 {
 		return &input.Error{Key: "--smooth", Cause: "every parameter is discrete, so there is no surface to smooth", Fix: "leave it out"}
 	}
-	// The file's own settings have been checked, so a fault here comes from a flag.
-	err := plan.Robust.Check(plan.Objective.Space)
-	if bad, ok := errors.AsType[*input.Error](err); ok && bad.Key == "robust.tolerance" {
-		bad.Key = "--part-tolerance"
+	bad, ok := errors.AsType[*input.Error](plan.Robust.Check(plan.Objective.Space))
+	switch {
+	case !ok:
+		return nil
+	case plan.Problem.Has("robust"):
+		return plan.Problem.Error(bad.Key, bad.Cause, bad.Fix)
 	}
-	return err
+	// Flags alone can be wrong in one way: a limit with nothing to vary.
+	return &input.Error{Key: "--part-tolerance", Cause: bad.Cause, Fix: bad.Fix}
 }

@@ -45,7 +45,9 @@ func (t *text) minima(positions []int, most int) {
 	for _, r := range rows {
 		hidden -= max(len(r.group.Members), 1)
 	}
-	t.more(hidden, "")
+	if t.more(hidden, ""); hidden == 0 && len(rows) < len(positions) && t.Minima[positions[0]].Global {
+		t.Line(terminal.Faint, "  --all gives each its own row")
+	}
 }
 
 // sideways adds a table that is too wide for the screen with one column for each
