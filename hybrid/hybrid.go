@@ -54,5 +54,7 @@ func searchDiscrete(ctx context.Context, p objective.Problem, s solver.Settings,
 	})
 	out.Amend(&res)
 	stages := Stages{Sample: out.Sample, Anneal: out.Anneal, Finish: out.Finish}
-	return newResult(res, stages, out.Rounds, out.Subregions, out.Unseen), cmp.Or(out.Err, err)
+	result := newResult(res, stages, out.Rounds, out.Subregions, out.Unseen)
+	result.Omitted = out.Omitted
+	return result, cmp.Or(out.Err, err)
 }

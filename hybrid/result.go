@@ -22,6 +22,10 @@ type Result struct {
 	// often each known one was reached. It is an estimate and not a bound: a
 	// minimum with a far smaller basin than the others leaves no trace in it.
 	Unseen float64
+
+	// Omitted is the least number of further global minima that were seen but
+	// are not listed, because a plateau of discrete values has too many.
+	Omitted int
 }
 
 // Stages counts the evaluations of each step of the pipeline. Seeking modes

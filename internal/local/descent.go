@@ -94,6 +94,9 @@ func (d *descent) iterate() bool {
 		return !d.leaveFace(d.trust) && d.trust < noiseRadius && d.report(0, d.trust, true)
 	}
 	s, before := &d.stencil, d.at.Cost
+	if d.opt.Stride > 0 {
+		d.trust = min(d.trust, d.opt.Stride)
+	}
 	d.walled = false
 	if s.measure(d); d.over {
 		return false

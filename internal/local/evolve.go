@@ -21,15 +21,17 @@ type evolution struct {
 	order  []int
 	strays []float64 // how far each member was moved to make it feasible, squared
 
-	lows   []float64 // the lowest cost of each generation
-	spread float64   // a running measure of the costs' spread within one
+	discrete         bool // the discrete ones are among them
+	avoided, pressed int
+	lows             []float64 // the lowest cost of each generation
+	spread           float64   // a running measure of the costs' spread within one
 }
 
 // Population returns the usual size of a generation in n dimensions.
 func Population(n int) int { return 4 + int(3*math.Log(float64(n))) + 2 }
 
 func (f *fit) newEvolution(radius, population float64, discrete bool) *evolution {
-	e := &evolution{fit: f}
+	e := &evolution{fit: f, discrete: discrete}
 	var mean, spread []float64
 	for k, count := range f.env.Counts {
 		if count > 0 && !discrete {
@@ -120,8 +122,15 @@ func (e *evolution) descend() bool {
 // generation draws, evaluates and learns from one generation. It reports
 // whether another can follow.
 func (e *evolution) generation() bool {
+	e.avoided = 0
 	for i := range e.trials {
 		e.draw(i)
+	}
+	if e.pressed++; 3*e.avoided < len(e.trials) {
+		e.pressed = 0
+	}
+	if e.pressed > 8 {
+		e.best.Repelled, e.over = true, true
 	}
 	if !e.ask(e.trials) {
 		return false
@@ -164,7 +173,11 @@ func (e *evolution) draw(i int) {
 			u[k] = e.mean[j] + e.sigma*y[j]
 			inside = inside && u[k] >= 0 && u[k] <= 1
 		}
-		if e.strays[i] = 0; inside && len(e.env.Rules) == 0 {
+		if try < 10 && e.opt.Avoid != nil && e.opt.Avoid(u) {
+			e.avoided++
+			continue
+		}
+		if e.strays[i] = 0; inside && len(e.env.Rules) == 0 && !e.discrete {
 			return
 		}
 		if e.env.Repair(u) || try == 10 {

@@ -37,6 +37,9 @@ type State struct {
 	// Converged says that the fit ended because it could get no further.
 	Converged bool
 
+	// Repelled says that it ended against the edge of what it was to avoid.
+	Repelled bool
+
 	// Evaluations counts the points that the fit has asked about.
 	Evaluations int
 }
@@ -59,6 +62,12 @@ type Options struct {
 
 	// Spread scales the evolution strategy's first steps, one factor a coordinate.
 	Spread []float64
+
+	// Avoid marks points that the evolution strategy steers clear of. It gives up
+	// if it keeps being drawn toward them.
+	Avoid func(u []float64) bool
+
+	Stride float64
 
 	// Quick ends the fit where the quasi-Newton descent ends.
 	Quick bool

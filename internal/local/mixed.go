@@ -41,38 +41,40 @@ func (f *fit) stepDiscrete(k, stride int) bool {
 	if f.opt.Limit > 0 {
 		limit = max(1, f.opt.Limit-before.Evaluations)
 	}
-	end := Neighbour(f.env, before.Point, k, stride, limit)
+	end, unfitted := Neighbour(f.env, before.Point, k, stride, limit)
 	f.best.Evaluations += end.Evaluations
 	f.over = !f.env.Running() || limit > 0 && end.Evaluations >= limit
-	if !(end.Cost < before.Cost) {
+	// A tie is a minimum of its own, and no reason to leave this one.
+	if !(end.Cost < before.Cost-solver.Rounding(before.Cost)-before.Gap-1e-14*(unfitted-end.Cost)) {
 		return false
 	}
 	end.Evaluations = f.best.Evaluations
 	f.best = end
-	return end.Cost < before.Cost-solver.Rounding(before.Cost)-before.Gap
+	return true
 }
 
 // Neighbour moves discrete coordinate k of p by stride values, and fits the
 // real coordinates there for as long as they may become as good as p. The cost
 // is +Inf where there is no such point. A positive limit bounds the evaluations.
-func Neighbour(env *solver.Env, p Point, k, stride, limit int) State {
+// It also returns the cost before the fit.
+func Neighbour(env *solver.Env, p Point, k, stride, limit int) (end State, unfitted float64) {
 	count := env.Counts[k]
 	i := solver.Cell(p.U[k], count) + stride
 	next := Point{slices.Clone(p.U), math.Inf(1)}
 	next.U[k] = solver.Centre(i, count)
 	if i < 0 || i >= count || !env.Repair(next.U) {
-		return State{Point: next}
+		return State{Point: next}, next.Cost
 	}
 	var ok bool
 	if next.Cost, ok = env.Cost(next.U); !ok || math.IsInf(next.Cost, 1) {
-		return State{Point: next, Evaluations: 1}
+		return State{Point: next, Evaluations: 1}, next.Cost
 	}
-	end := Fit(env, next, Options{
+	end = Fit(env, next, Options{
 		Radius: min(0.05, max(1e-6, math.Abs(float64(stride))/float64(count))),
 		Limit:  limit,
 		Hold:   true,
-		Watch:  func(s *State) bool { return s.Cost-5*s.Gap <= p.Cost+env.Tolerance },
+		Watch:  func(s *State) bool { return s.Cost-100*s.Gap <= p.Cost+env.Tolerance },
 	})
 	end.Evaluations++
-	return end
+	return end, next.Cost
 }

@@ -73,6 +73,9 @@ func (p *pipeline) nextChain() func(*worker) {
 	return func(w *worker) {
 		c := &chain{worker: w, funnel: f, at: f.floor, trials: solver.Trials(block, w.env.Dim), low: 1e-10}
 		c.high = c.widest()
+		if f.better != nil {
+			c.low = c.high / T("low", 30)
+		}
 		c.run()
 	}
 }
@@ -194,6 +197,10 @@ func (c *chain) step(move int) (*minimum, int) {
 	opt := local.Options{}
 	switch move {
 	case hot:
+		if c.archive.global(c.at) && c.env.Rand.IntN(3) > 0 {
+			from, opt = c.twinStep()
+			break
+		}
 		from, opt = c.hotStep()
 	case cold:
 		from, opt = c.coldStep()
@@ -225,20 +232,11 @@ func (c *chain) gap() float64 {
 // and takes the longest step whose rise in cost is comparable to the gap. The
 // range then closes in on that scale.
 func (c *chain) hotStep() (*solver.Trial, local.Options) {
-	g := asa.NewGenerator(math.Log(T("hotT", 0.3)))
-	var scales [block]float64
-	for i := range c.trials {
-		scales[i] = c.low * math.Pow(c.high/c.low, (float64(i)+c.env.Rand.Float64())/block)
-		for k, v := range c.at.U {
-			c.trials[i].U[k] = v + scales[i]*g.Step(c.env.Rand.Float64())
-		}
-		c.env.Repair(c.trials[i].U)
-	}
-	c.env.Ask(c.trials)
+	scales := c.generateHot(c.low, c.high)
 	level := c.at.Cost + c.gap()*math.Pow(10, T("lev0", -0.5)+T("lev1", 2)*c.env.Rand.Float64())
 	for i := block - 1 - c.env.Rand.IntN(int(T("skip", 3))); i >= 0; i-- {
 		if c.trials[i].Cost <= level {
-			c.low, c.high = scales[i]/8, min(c.widest(), scales[i]*8)
+			c.low, c.high = scales[i]/T("nar", 4), min(c.widest(), scales[i]*8)
 			opt := local.Options{Radius: T("hotr", 0.15) * scales[i]}
 			if c.env.Rand.Float64() < T("pes", 0.3) {
 				opt.Population = math.Pow(T("hotpop", 4), c.env.Rand.Float64())
@@ -249,6 +247,33 @@ func (c *chain) hotStep() (*solver.Trial, local.Options) {
 	}
 	c.low, c.high = max(c.low/1000, 1e-15), max(c.low, 1e-14)
 	return nil, local.Options{}
+}
+
+// twinStep looks for another basin right beside the state, at any scale: it
+// takes a step that a barrier parts from the state.
+func (c *chain) twinStep() (*solver.Trial, local.Options) {
+	scales := c.generateHot(1e-7, 0.1)
+	for i := range c.trials {
+		if t := &c.trials[block-1-i]; t.Cost < math.Inf(1) && c.barrier(local.Point{U: t.U, Cost: t.Cost}, c.at.Point, 1) {
+			return t, local.Options{Radius: 0.05 * scales[block-1-i]}
+		}
+	}
+	return nil, local.Options{}
+}
+
+// generateHot evaluates a block of steps in all coordinates, and returns their
+// scales, which rise from low to high.
+func (c *chain) generateHot(low, high float64) (scales [block]float64) {
+	g := asa.NewGenerator(math.Log(T("hotT", 0.3)))
+	for i := range c.trials {
+		scales[i] = low * math.Pow(high/low, (float64(i)+c.env.Rand.Float64())/block)
+		for k, v := range c.at.U {
+			c.trials[i].U[k] = v + scales[i]*g.Step(c.env.Rand.Float64())
+		}
+		c.env.Repair(c.trials[i].U)
+	}
+	c.env.Ask(c.trials)
+	return scales
 }
 
 // coldStep lets about one coordinate jump, and leaves the rest nearly as they are.

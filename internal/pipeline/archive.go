@@ -15,20 +15,23 @@ import (
 // A minimum is where a descent ended.
 type minimum struct {
 	local.Point
-	converged bool    // it was finished to full precision
-	smooth    bool    // its basin is smooth at the bottom
-	blur      float64 // how far off the true bottom may lie
-	precision float64 // how much lower the true bottom may be
-	grain     float64 // the part of that which rounding was seen to cause
-	room      float64 // the distance to the nearest other minimum
-	hits      int
-	found     int
-	family    *family
-	resumed   bool // its descent was taken up again
-	gone      bool // it has left the archive
+	converged   bool    // it was finished to full precision
+	smooth      bool    // its basin is smooth at the bottom
+	blur        float64 // how far off the true bottom may lie
+	precision   float64 // how much lower the true bottom may be
+	grain       float64 // the part of that which rounding was seen to cause
+	room        float64 // the distance to the nearest other minimum
+	hits        int
+	found       int
+	family      *family
+	bridgeTo    *minimum // where a valley was last sought from here
+	bridgeTries int
+	resumed     bool // its descent was taken up again
+	gone        bool // it has left the archive
 
-	by       *kind
-	annealed int // evaluations of annealing from here that led nowhere
+	by                *kind
+	realm, realmLimit float64
+	annealed          int // evaluations of annealing from here that led nowhere
 }
 
 // An archive holds the distinct minima.
@@ -112,6 +115,13 @@ func (a *archive) sort() {
 	}
 }
 
+func (a *archive) bestCost() float64 {
+	if a.best == nil {
+		return math.Inf(1)
+	}
+	return a.best.Cost
+}
+
 // globals returns the number of global minima.
 func (a *archive) globals() (n int) {
 	for _, m := range a.all {
@@ -159,10 +169,10 @@ func (a *archive) minima() []objective.Minimum {
 	}
 	var families []*family
 	for _, m := range a.all {
-		switch {
-		case m.family == nil && (m.converged || m == a.best || T("all", 0) > 0):
+		switch alone := m.family == nil || len(m.family.members) == 1; {
+		case alone && (m.converged || m == a.best || T("all", 0) > 0):
 			report(m, 0)
-		case m.family != nil && !slices.Contains(families, m.family):
+		case !alone && !slices.Contains(families, m.family):
 			families = append(families, m.family)
 			for _, member := range m.family.spreadOut() {
 				report(member, len(families))

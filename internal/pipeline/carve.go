@@ -48,7 +48,15 @@ func (p *pipeline) seekModes(s *sample, valid []solver.Trial, drawn int) {
 	if r.retain > 0 {
 		retain = r.retain
 	}
-	best := valid[:min(len(valid), retain)]
+	var best []solver.Trial
+	for _, t := range valid {
+		if len(best) < retain && p.owner(t.U, T("mshare", 1.3)) == nil {
+			best = append(best, t)
+		}
+	}
+	if len(best) == 0 {
+		best = valid[:min(len(valid), retain)]
+	}
 	o, depth := carve.Options{Counts: p.env.Counts, Spacing: carve.Spacing(s.lo, s.hi, drawn)}, 1
 	if s.parent != nil {
 		o.Parent, depth = s.parent.name, s.parent.depth+1

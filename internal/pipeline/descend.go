@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -58,8 +59,17 @@ func (p *pipeline) nextRestart() func(*worker) {
 	for range int(T("tour", 6)) {
 		i := p.env.Rand.IntN(len(r.latest))
 		_, d := p.archive.nearest(r.latest[i].U)
+		if T("far", 0) > 0 {
+			d = 1e9
+			if h := p.realms.tree.Nearest(make([]nearby.Hit[*minimum], 1), r.latest[i].U); len(h) > 0 {
+				d = h[0].Dist
+			}
+		}
 		if hits = r.tried.Nearest(hits, r.latest[i].U); len(hits) > 0 {
 			d = min(d, hits[0].Dist)
+		}
+		if p.owner(r.latest[i].U, 1) != nil {
+			d *= 1e-3
 		}
 		if d > furthest {
 			pick, furthest = i, d
@@ -88,7 +98,9 @@ func (p *pipeline) nextWide() func(*worker) {
 	radius := slices.Max(sub.spread)
 	spread := slices.Clone(sub.spread)
 	dense.Scale(spread, 1/radius)
-	population := math.Pow(T("popmax", 8), p.env.Rand.Float64())
+	// One such search is never a large part of the run so far.
+	most := min(max(float64(p.env.Evaluations())/float64(1000*p.env.Dim), 1), T("popmax", 8))
+	population := math.Pow(most, p.env.Rand.Float64())
 	return func(w *worker) {
 		w.descend(sub.best, local.Options{Radius: T("wr", 0.5) * radius, Spread: spread, Population: population}, math.Inf(-1))
 		sub.evaluations += w.env.Paid
@@ -110,9 +122,25 @@ func (w *worker) descend(start local.Point, opt local.Options, rival float64) *m
 	// In a narrow valley the estimate of the gap is far too small for a while.
 	doubt := 30 * math.Pow(T("doubt", 300), w.env.Rand.Float64())
 	verdicts := 0
+	roams := w.kind == &w.kinds[restarts] || w.kind == &w.kinds[wide] || w.kind == &w.kinds[screened] && T("sroam", 1) > 0
+	share, entered := 0.0, false
+	if roams && !stubborn {
+		share = T("share", 1) * (1 - T("sharevar", 0.5)*w.env.Rand.Float64())
+		if T("repel", 1) > 0 && opt.Population > 0 {
+			opt.Avoid = func(u []float64) bool { return w.owner(u, share) != nil }
+		}
+	}
+	opt.Stride = T("stride", 0)
+	if roams && opt.Population == 0 && a.best != nil && w.env.Rand.Float64() < T("quick", 0) {
+		opt.Quick = true
+	}
 	opt.Watch = func(s *local.State) bool {
+		if share > 0 && s.Cost > a.bestCost() && w.owner(s.U, share) != nil {
+			entered = true
+			return false
+		}
 		if m, d := a.nearest(s.U); m != nil && !stubborn && m.converged && m.Cost <= s.Cost && m.family == nil && w.sameValues(m.U, s.U) &&
-			d < T("catch", 0.05)*m.room && s.Radius < T("catch", 0.05)*m.room && (m.hits > 8 || !m.smooth && m.hits > 0) {
+			d < min(T("catch", 0.05)*m.room, 0.1*dense.Dist(start.U, m.U)) && s.Radius < T("catch", 0.05)*m.room && (m.hits > 8 || !m.smooth && m.hits > 0) {
 			heading = m
 			return false
 		}
@@ -131,12 +159,33 @@ func (w *worker) descend(start local.Point, opt local.Options, rival float64) *m
 	w.env.Meter = &w.kind.stages.Finish
 	end := local.Fit(w.env, start, opt)
 	w.quiet++
+	if Log {
+		ki := 0
+		for i := range w.kinds {
+			if w.kind == &w.kinds[i] {
+				ki = i
+			}
+		}
+		m, d := a.nearest(end.U)
+		mc := 0.0
+		if m != nil {
+			mc = m.Cost
+		}
+		fmt.Printf("D %c pop %.1f ev %d  %.4g -> %.4g gap %.2g rad %.2g moved %.2f sm %v conv %v head %v stub %v near %.3g (%.4g)\n", "sirwaf"[ki], opt.Population, end.Evaluations, start.Cost, end.Cost, end.Gap, end.Radius, dense.Dist(start.U, end.U), end.Smooth, end.Converged, heading != nil, stubborn, d, mc)
+	}
 	if heading != nil && !heading.gone {
 		heading.hits++
+		if roams {
+			w.learnRealm(heading, start.U)
+		}
 		return heading
 	}
-	if math.IsInf(end.Cost, 1) || w.banned(end.U) {
+	if entered || end.Repelled || math.IsInf(end.Cost, 1) || w.banned(end.U) {
 		return nil
 	}
-	return w.merge(end)
+	m := w.merge(end)
+	if roams {
+		w.learnRealm(m, start.U)
+	}
+	return m
 }

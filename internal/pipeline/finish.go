@@ -20,6 +20,9 @@ func (p *pipeline) nextFinish() func(*worker) {
 		p.unstepped = p.unstepped[1:]
 		return func(w *worker) { w.stepValues(m) }
 	}
+	if search := p.nextBridge(); search != nil {
+		return search
+	}
 	// The best point may have been met in passing, by a search that went elsewhere.
 	lowest := p.env.Lowest
 	if !p.env.Noisy && a.best != nil && lowest.Cost < a.best.Cost-a.best.precision-solver.Rounding(lowest.Cost) {
@@ -64,7 +67,7 @@ func (w *worker) stepValues(m *minimum) {
 				break
 			}
 			w.env.Meter = &w.kind.stages.Finish
-			end := local.Neighbour(w.env, m.Point, k, stride, 0)
+			end, _ := local.Neighbour(w.env, m.Point, k, stride, 0)
 			if end.Converged && end.Cost <= m.Cost+2*m.precision+end.Gap+solver.Rounding(m.Cost)+w.env.Tolerance {
 				w.merge(end)
 			}

@@ -53,6 +53,11 @@ func (p *pipeline) startKinds() {
 		annealing: {next: p.nextChain, share: T("anneal", 1)},
 		finishing: {next: p.nextFinish, share: T("finish", 0.2)},
 	}
+	// The cheap kinds get a start, which decides a run with a small budget.
+	for _, i := range []int{inner, wide, annealing} {
+		p.kinds[i].clock = T("late", 100) * float64(p.env.Dim+1)
+	}
+	p.kinds[wide].clock *= 2
 }
 
 // startSearch starts a search of the kind that is most due, and reports whether there was one.

@@ -14,8 +14,8 @@ const (
 	// coincident is the distance within which two points are one minimum without a test.
 	coincident = 1e-9
 
-	// cancellation is the share of a cost's terms that rounding may leave behind
-	// where they cancel. The height of the nearest barrier stands for their size.
+	// cancellation is the most that rounding is believed to leave of a cost's
+	// terms where they cancel. The height of the nearest barrier stands for their size.
 	cancellation = 1e-12
 )
 
@@ -37,10 +37,15 @@ func (w *worker) rise(a, b local.Point, n int, margin float64) float64 {
 		a, b = b, a
 	}
 	w.env.Meter = &w.kind.stages.Merge
-	u := make([]float64, len(a.U))
+	u, straight, span := make([]float64, len(a.U)), make([]float64, len(a.U)), dense.Dist(a.U, b.U)
 	for _, t := range stops[:n] {
-		dense.Between(u, a.U, b.U, t)
-		w.env.Repair(u)
+		dense.Between(straight, a.U, b.U, t)
+		w.env.Snap(straight)
+		copy(u, straight)
+		// The way may bend with a boundary, but not all the way back to an end.
+		if w.env.Repair(u) && dense.Dist(u, straight) > 0.8*min(t, 1-t)*span+1e-12 && t > 0.3 && t < 0.7 {
+			return math.Inf(1)
+		}
 		cost, _ := w.env.Cost(u)
 		if w.env.Noisy && cost > a.Cost+margin {
 			cost, _ = local.Average(w.env, u, 6)
@@ -60,6 +65,9 @@ func (w *worker) merge(end local.State) *minimum {
 		if known := w.identify(m, end.Gap); known != nil {
 			return w.revisit(known, m)
 		}
+	}
+	if !m.converged && w.env.Noisy && w.archive.best != nil {
+		return nil // its cost is one lucky draw
 	}
 	if !m.converged {
 		m.blur = end.Radius
@@ -86,7 +94,10 @@ func (w *worker) identify(m *minimum, gap float64) *minimum {
 		m.precision = 2 * gap
 	}
 	m.grain = m.precision
-	height := max(a.typical-m.Cost, 0)
+	height, noise := max(a.typical-m.Cost, 0), 0.0
+	if m.Cost-m.grain <= a.bestCost()+cancellation*height {
+		noise = w.roundingNoise(m.Point)
+	}
 	// Other searches add minima while this one waits for its tests, so it looks
 	// again after each.
 	var tested []*minimum
@@ -96,8 +107,9 @@ func (w *worker) identify(m *minimum, gap float64) *minimum {
 		i := slices.IndexFunc(hits, func(h nearby.Hit[*minimum]) bool {
 			return h.Value.converged && !slices.Contains(tested, h.Value) && w.sameValues(m.U, h.Value.U)
 		})
-		m.precision = m.grain + cancellation*height
+		m.precision = m.grain + min(noise, cancellation*height)
 		if i < 0 && probed {
+			m.converged = w.env.Running() || !a.valleys // else it may be one more point of a known valley
 			return nil
 		}
 		if i < 0 {
@@ -136,7 +148,12 @@ func (w *worker) parted(m, other *minimum, d float64) float64 {
 	case w.env.Noisy:
 		margin = 1.5 * (m.grain + other.grain)
 	case d < 1e-7:
-		margin += m.precision
+		// So close by, the edge of the valid region is ragged with rounding too.
+		rise := w.rise(m.Point, other.Point, len(stops), margin+m.precision+other.precision)
+		if math.IsInf(rise, 1) {
+			return 0
+		}
+		return rise
 	}
 	return w.rise(m.Point, other.Point, len(stops), margin)
 }
@@ -181,29 +198,4 @@ func (w *worker) credit(m *minimum) {
 	if m.converged && slices.Max(w.env.Counts) > 0 && !w.env.Noisy {
 		w.unstepped = append(w.unstepped, m)
 	}
-}
-
-// graininess returns how much the cost changes within a few dozen steps of a
-// float64 round p, by its slope or by rounding. No search can do better.
-func (w *worker) graininess(p local.Point) (most float64) {
-	if w.env.Noisy {
-		return 0
-	}
-	w.env.Meter = &w.kind.stages.Merge
-	trials := solver.Trials(4, len(p.U))
-	for _, t := range trials {
-		for k, v := range p.U {
-			if t.U[k] = v; w.env.Counts[k] == 0 {
-				t.U[k] += 1e-14 * w.env.Rand.NormFloat64()
-			}
-		}
-		w.env.Repair(t.U)
-	}
-	w.env.Ask(trials)
-	for _, t := range trials {
-		if change := math.Abs(t.Cost - p.Cost); change < 1e-6*(w.archive.typical-p.Cost) { // more is a cliff
-			most = max(most, change)
-		}
-	}
-	return most
 }

@@ -58,10 +58,13 @@ type pipeline struct {
 	kinds   [kindCount]kind
 	rounds  rounds
 	chains  chains
+	realms  realms
 	bans    []ban
+	slack   float64 // the places in batches that may stay empty
 	err     error
 
 	unstepped   []*minimum // global minima whose discrete neighbours wait to be tried
+	bridging    int        // whose turn it is to seek a valley
 	stray       float64    // the lowest cost, while no minimum has it
 	straySince  int
 	finishedAll int // the evaluations made when last nothing was left to finish
@@ -106,17 +109,32 @@ func Search(env *solver.Env, opt Options) Outcome {
 	return out
 }
 
+// fill starts searches until a full batch waits. Each search that runs beside
+// others starts without their results and splits a small budget further, so
+// batches may fall short as long as few places stay empty on the whole.
+func (p *pipeline) fill() {
+	const emptyShare = 0.07
+	width := p.opt.Width
+	if short := float64(width - p.group.Waiting()); p.group.Len() > 0 && short > 0 && short <= p.slack {
+		p.slack -= short
+		return
+	}
+	// A search may end without asking anything, so the tries are bounded.
+	for tries := 0; p.group.Waiting() < width && tries < 4*width && p.startSearch(); {
+		tries++
+	}
+	p.slack = min(p.slack+emptyShare*float64(p.group.Waiting()), float64(8*width))
+}
+
 func (p *pipeline) run() {
 	defer p.group.Close()
 	for _, x := range p.opt.Starts {
 		p.launch(&p.kinds[restarts], func(w *worker) { w.startFrom(x) })
 	}
 	for p.env.Running() && !p.mustStop() {
+		p.refreshRealms()
 		p.carveSamples()
-		// A search may end without asking anything, so the tries are bounded.
-		for tries := 0; p.group.Waiting() < p.opt.Width && tries < 4*p.opt.Width && p.startSearch(); {
-			tries++
-		}
+		p.fill()
 		if p.group.Len() > 0 && !p.group.StepAtMost(p.env.Remaining()-noisy.Reserve(p.env)) {
 			return
 		}

@@ -90,7 +90,7 @@ func (p *pipeline) nextInner() func(*worker) {
 // cost more than their sample without a find, the rest are not worth the while.
 func (p *pipeline) nextCandidate(kind int) func(*worker) {
 	r, k := &p.rounds, &p.kinds[kind]
-	if float64(k.stages.total()-k.lastFind) > T("give", 1)*float64(r.drawn[kind]) {
+	if float64(k.stages.total()-k.lastFind) > T("give", 1)*float64(r.drawn[kind])+T("give0", 100)*float64(p.env.Dim+1) {
 		r.candidates[kind] = nil
 	}
 	if len(r.candidates[kind]) == 0 {
