@@ -66,10 +66,10 @@ func TestRelations(t *testing.T) {
 	type points = [][]float64
 	resistor := func(name string) constraints.Param { return constraints.Series(name, constraints.E24, 1e3, 1e9) }
 	capacitor := constraints.Series("Ci", constraints.E24, 1e-10, 1e-5)
-	amplifier := problem(func(x []float64) float64 { return math.Pow(x[0]*x[1]-0.1, 2) + math.Abs(x[2]-1e4) }, capacitor, resistor("Rg"), resistor("Rs"))
+	amplifier := problem(func(x []float64) float64 { return math.Abs(x[0]*x[1]-0.1) + math.Abs(x[2]-1e4) }, capacitor, resistor("Rg"), resistor("Rs"))
 	filter := problem(func(x []float64) float64 { return math.Abs(x[0]/x[1]-2) + math.Abs(x[1]*x[2]-1e-3) }, resistor("R1"), resistor("R2"), capacitor)
 	x, y, z := constraints.Real("x", -6, 6), constraints.Real("y", -6, 6), constraints.Real("z", -6, 6)
-	himmelblau := problem(func(v []float64) float64 { return math.Pow(v[0]*v[0]+v[1]-11, 2) + math.Pow(v[0]+v[1]*v[1]-7, 2) }, x, y)
+	himmelblau := problem(func(v []float64) float64 { return math.Hypot(v[0]*v[0]+v[1]-11, v[0]+v[1]*v[1]-7) }, x, y)
 	wells := problem(func(v []float64) float64 { return min(math.Hypot(v[0]-1, v[1]-4), math.Hypot(v[0]-2, v[1]-2)) }, x, y)
 	valley := problem(func(v []float64) float64 { return 1e-20 * math.Abs(v[0]*v[0]*v[1]+2) }, x, y, z)
 	sum := problem(func(v []float64) float64 { return math.Abs(v[0] + v[1] - 13) }, constraints.Int("a", 1, 40), constraints.Int("b", 1, 40))

@@ -9,14 +9,14 @@ import (
 	"os"
 	"reflect"
 	"slices"
+	"strconv"
 	"testing"
-
-	"pgregory.net/rapid"
 
 	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/internal/solver"
 	"github.com/modeseek/modeseek/objective"
 	"github.com/modeseek/modeseek/search"
+	"pgregory.net/rapid"
 )
 
 func TestMain(m *testing.M) {
@@ -30,7 +30,7 @@ func TestMain(m *testing.M) {
 func nineADecade(exponent, n int) []float64 {
 	values := make([]float64, n)
 	for i := range values {
-		fmt.Sscan(fmt.Sprintf("%de%d", i%9+1, exponent+i/9), &values[i])
+		values[i], _ = strconv.ParseFloat(fmt.Sprintf("%de%d", i%9+1, exponent+i/9), 64)
 	}
 	return values
 }

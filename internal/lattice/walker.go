@@ -68,7 +68,8 @@ func (s *state) walk(meter *int, step func(*walker) bool) {
 				state: s, home: &s.whole, env: env, rand: env.Rand, trial: solver.Trials(1, s.dim),
 				p: make(point, s.dim), q: make(point, s.dim),
 			}
-			for s.going() && step(w) {
+			for more := true; more && s.going(); {
+				more = step(w)
 			}
 		})
 	}
@@ -89,11 +90,10 @@ func (w *walker) toil(effort float64) {
 	}
 }
 
-func (s *state) unit(u []float64, p point) []float64 {
+func (s *state) unit(u []float64, p point) {
 	for k, i := range p {
 		u[k] = (i + 0.5) / (s.axes[k].last + 1)
 	}
-	return u
 }
 
 func (s *state) cells(p point, u []float64) point {

@@ -38,12 +38,17 @@ func main() {
 	flag.BoolVar(&s.options.NoModes, "no-modes", false, "turn mode seeking off")
 	flag.BoolVar(&s.options.NoAnneal, "no-anneal", false, "turn annealing off")
 	flag.BoolVar(&s.options.NoFinish, "no-finish", false, "turn the finishing stage off")
+	separate := flag.Bool("basins", false, "score the problems with separate basins in place of those of parts")
 	flag.Parse()
 	if s.seeds < 1 || !(s.share >= 0) || flag.NArg() > 0 {
 		flag.Usage()
 		os.Exit(2)
 	}
-	if err := report(os.Stdout, slices.Concat(oneEquation(), severalEquations()), s); err != nil {
+	problems := slices.Concat(oneEquation(), severalEquations())
+	if *separate {
+		problems = basins()
+	}
+	if err := report(os.Stdout, problems, s); err != nil {
 		fmt.Fprintln(os.Stderr, "partsbench:", err)
 		os.Exit(1)
 	}
