@@ -46,7 +46,10 @@ func TestFitFinishesAndMergesTheMinima(t *testing.T) {
 		}
 	}
 
-	valley := func(x []float64) float64 { return 1e6*math.Pow(x[0]-x[1], 2) + math.Pow(x[0]+x[1]-2, 2) }
+	valley := func(x []float64) float64 {
+		across, along := x[0]-x[1], x[0]+x[1]-2
+		return 1e6*across*across + along*along
+	}
 	p, o := lopatin.Box(2, 5, valley), Options{Budget: 1000}
 	plain := minimize(t, p, o).Minima[0].Cost
 	o.Minima.Fit = true

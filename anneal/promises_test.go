@@ -167,7 +167,7 @@ func TestConstraints(t *testing.T) {
 		"active":   {[]constraints.Rule{constraints.AtLeast(sum, 2)}, 3},
 		"equality": {[]constraints.Rule{constraints.Equal(radius, 1)}, 4 - 2*math.Sqrt2},
 		"thin":     {[]constraints.Rule{constraints.AtLeast(sum, 2), constraints.AtMost(sum, 2+1e-9)}, 3},
-		"speck":    {[]constraints.Rule{constraints.Valid(func(x []float64) bool { return radius(x) < 0.05 })}, 1 + math.Pow(math.Sqrt2-0.05, 2)},
+		"speck":    {[]constraints.Rule{constraints.Valid(func(x []float64) bool { return radius(x) < 0.05 })}, 1 + (math.Sqrt2-0.05)*(math.Sqrt2-0.05)},
 	} {
 		for _, scheme := range []Scheme{ASA, Boltzmann, Cauchy} {
 			p := lopatin.Box(2, 5, bowl)

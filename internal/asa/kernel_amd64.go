@@ -12,6 +12,8 @@ var vector = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // constants holds the kernels' numbers, each in every lane, in the order of the
 // offsets in kernel_amd64.s.
+//
+//nolint:unused // only the assembly reads it
 var constants = func() (table [35][lanes]float64) {
 	values := []float64{
 		-expLimit, expLimit, math.Log2E, rounder, math.Ln2, 1, warmest, 0x1p-31, math.Copysign(0, -1),

@@ -55,11 +55,11 @@ func compare(w io.Writer, s settings) error {
 		for _, scheme := range anneal.Schemes() {
 			fmt.Fprintf(w, "| `%s` |", scheme)
 			for _, c := range cases {
-				median, err := medianError(c, anneal.Options{Budget: s.budget, Scheme: scheme, Loop: anneal.Loop{Retry: retry}}, s)
+				cell, err := summary(c, anneal.Options{Budget: s.budget, Scheme: scheme, Loop: anneal.Loop{Retry: retry}}, s)
 				if err != nil {
 					return err
 				}
-				fmt.Fprintf(w, " %s |", short(median))
+				fmt.Fprintf(w, " %s |", cell)
 			}
 			fmt.Fprintln(w)
 		}
@@ -68,18 +68,24 @@ func compare(w io.Writer, s settings) error {
 	return nil
 }
 
-func medianError(c lopatin.Case, o anneal.Options, s settings) (float64, error) {
+// summary returns the median error. Where only some runs come within 1e-6 of the
+// minimum, which a median hides, their number follows in brackets.
+func summary(c lopatin.Case, o anneal.Options, s settings) (string, error) {
 	errs := make([]float64, s.runs)
 	for i := range errs {
 		o.Seed = s.seed + uint64(i)
 		res, err := anneal.Minimize(context.Background(), c.New(o.Seed), o)
 		if err != nil {
-			return 0, err
+			return "", err
 		}
 		errs[i] = c.Error(res.Minima[0].X)
 	}
 	slices.Sort(errs)
-	return errs[s.runs/2], nil
+	cell := short(errs[s.runs/2])
+	if solved, _ := slices.BinarySearch(errs, 1e-6); solved > 0 && solved < s.runs {
+		cell += fmt.Sprintf(" (%d)", solved)
+	}
+	return cell, nil
 }
 
 // short writes one significant digit.
