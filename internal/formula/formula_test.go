@@ -73,7 +73,7 @@ func TestValues(t *testing.T) {
 		"x > 0 ? 1 : 2": 1, "y > 0 ? 1 : z > 0 ? 2 : 3": 2, "if(y > 0, 1, 2)": 2, "7 if x > 0 else 8": 7, "1 + (x > 0)": 2,
 		"y > 0 ? sqrt(y) : 0": 0, "y > 0 && sqrt(y) > 1": 0, "y < 0 || sqrt(y) > 1": 1,
 		"sqrt(y) > 1 ? 1 : 2": nan, "max(1, sqrt(y))": nan, "min(sqrt(y), 1)": nan, "sqrt(y)^0": nan, "1/(x - 3)": math.Inf(1),
-		"x\r\n\t+ 1": 4, "x − 2·y": 7, "`x` + 1": 4,
+		"x\r\n\t+ 1": 4, "x − 2·y – 1": 6, "`x` + 1": 4,
 	} {
 		s := newScope(Standard)
 		if got := s.Compile(build(t, s, text)).Value([]float64{3, -2, 0.5}, nil); !same(got, want) {

@@ -8,7 +8,7 @@ func vectorKernels() (all [opFunc]kernel) {
 	if !cpu.X86.HasAVX2 {
 		return all
 	}
-	return [opFunc]kernel{
+	all = [opFunc]kernel{
 		opAdd:    addAVX,
 		opSub:    subAVX,
 		opMul:    mulAVX,
@@ -23,6 +23,10 @@ func vectorKernels() (all [opFunc]kernel) {
 		opSqrt:   sqrtAVX,
 		opFinite: finiteAVX,
 	}
+	if cpu.X86.HasAVX512F { // worth it only where the divider is the bottleneck
+		all[opDiv], all[opSqrt] = divAVX512, sqrtAVX512
+	}
+	return all
 }
 
 func addAVX(dst, a, b, c *float64, n int)
@@ -38,3 +42,5 @@ func negAVX(dst, a, b, c *float64, n int)
 func absAVX(dst, a, b, c *float64, n int)
 func sqrtAVX(dst, a, b, c *float64, n int)
 func finiteAVX(dst, a, b, c *float64, n int)
+func divAVX512(dst, a, b, c *float64, n int)
+func sqrtAVX512(dst, a, b, c *float64, n int)

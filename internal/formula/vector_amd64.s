@@ -117,3 +117,29 @@ TEXT ·sqrtAVX(SB), NOSPLIT, $0-40
 
 TEXT ·finiteAVX(SB), NOSPLIT, $0-40
 	KERNEL(FINITE)
+
+// WIDE is KERNEL for eight elements at a time, with a and the result in Z0.
+#define WIDE(STEP) \
+	MOVQ dst+0(FP), DI \
+	MOVQ a+8(FP), SI \
+	MOVQ b+16(FP), DX \
+	MOVQ n+32(FP), CX \
+	XORQ AX, AX \
+loop: \
+	VMOVUPD (SI)(AX*8), Z0 \
+	STEP \
+	VMOVUPD Z0, (DI)(AX*8) \
+	ADDQ $8, AX \
+	CMPQ AX, CX \
+	JLT loop \
+	VZEROUPPER \
+	RET
+
+#define WIDEDIV VDIVPD (DX)(AX*8), Z0, Z0
+#define WIDESQRT VSQRTPD Z0, Z0
+
+TEXT ·divAVX512(SB), NOSPLIT, $0-40
+	WIDE(WIDEDIV)
+
+TEXT ·sqrtAVX512(SB), NOSPLIT, $0-40
+	WIDE(WIDESQRT)

@@ -52,7 +52,8 @@ func (l *loader) newRootTest() *rootTest {
 	}
 	t := &rootTest{space: l.Objective.Space, program: l.scope.Compile(nodes...), measurer: l.measurer}
 	if l.Slow {
-		t.slowCost = max(math.Pow(slowPrecision*scale, 2), math.SmallestNonzeroFloat64)
+		miss := slowPrecision * scale
+		t.slowCost = max(miss*miss, math.SmallestNonzeroFloat64)
 	}
 	return t
 }

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -38,6 +39,7 @@ func (l *loader) readConstraints() error {
 			return v.Error(input.Quote(v.Text)+" is not a comparison", "write left <= right, left >= right or left == right")
 		}
 		l.Constraints = append(l.Constraints, v.Text)
+		name := ruleName(v.Text)
 		for _, c := range conditions {
 			switch truth, constant := l.scope.Constant(c.Left); {
 			case c.Relation == formula.True && constant && truth == 0:
@@ -45,11 +47,21 @@ func (l *loader) readConstraints() error {
 			case (l.scope.Uses(c.Left)|l.scope.Uses(c.Right))&formula.Outputs != 0:
 				l.excess = append(l.excess, l.scope.Excess(c, outputEquality)...)
 			default:
-				l.rules = append(l.rules, rule{c, strings.Join(strings.Fields(v.Text), " ")})
+				l.rules = append(l.rules, rule{c, name})
 			}
 		}
 	}
 	return nil
+}
+
+// ruleName returns a constraint on one line that is short enough for a message.
+func ruleName(text string) string {
+	const longest = 100
+	name := []rune(strings.Join(strings.Fields(fmt.Sprintf("%.*s", 4*longest, text)), " "))
+	if len(name) > longest {
+		return string(name[:longest]) + "…"
+	}
+	return string(name)
 }
 
 // compileRules turns the conditions into the objective's rules.

@@ -33,6 +33,9 @@ type builder struct {
 
 // Parse returns the root table of a document. Errors are *input.Error.
 func Parse(file, text string) (*Value, error) {
+	if !strings.Contains(text, "\n") {
+		text = strings.ReplaceAll(text, "\r", "\n") // as old Macs end lines
+	}
 	b := builder{root: &Value{Text: file}, text: text, lineStarts: []int{0}}
 	for i := range len(text) {
 		if text[i] == '\n' {
@@ -184,6 +187,10 @@ func (b *builder) syntaxError(err error) error {
 
 func syntaxFix(message, line string) string {
 	switch {
+	case strings.ContainsAny(line, "\u00a0\u202f\u200b"):
+		return "the line has a no-break or invisible space; type an ordinary one"
+	case strings.HasPrefix(line, "```"):
+		return "remove the ``` lines that were copied with the text"
 	case strings.ContainsAny(line, "“”‘’"):
 		return "use straight quotes"
 	case strings.Contains(message, "escape") || strings.Contains(message, "unicode"):

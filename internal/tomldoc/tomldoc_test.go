@@ -67,9 +67,12 @@ from = "1M"
 
 func TestErrors(t *testing.T) {
 	for text, want := range map[string]string{
-		"\nnmae = 'a'":                    `f.toml:2: nmae: unknown key; did you mean "name"?`,
+		"\nnamw = 'a'":                    `f.toml:2: namw: unknown key; did you mean "name"?`,
 		"[[bands]]\n[[bands]]\nform = 1":  `f.toml:3: bands.form: unknown key; did you mean "from"?`,
 		"range = [\n1,\ntrue]":            "f.toml:3: range: expected a number, found true",
+		"on = true\rname = 1":             "f.toml:2: name: expected text",
+		"on =\u00a0true":                  "no-break",
+		"```toml":                         "remove the ```",
 		"range = [1]":                     "give exactly 2",
 		"name = 1":                        "expected text, found 1",
 		"on = 'yes'":                      "expected true or false",
