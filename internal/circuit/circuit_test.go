@@ -133,6 +133,15 @@ func TestTarget(t *testing.T) {
 	wantClose(t, "target_error", measure(t, p, 1000).Cost, a*a+b*b+1, 1e-12)
 }
 
+func TestTargetHeaders(t *testing.T) {
+	for _, table := range []string{
+		"Gain (dB),Frequency\n0,1000", "no,freq_khz,db\n7,1,0", "f [MHz]\tdB\n0.001\t0", "ω（rad/s）,db\n6283.185307179586,0", "x,db\n1k,0",
+	} {
+		p := load(t, files{"t.csv": table, "p.toml": overR1 + "[circuit.target]\ndata = 't.csv'\nnode = 'out'"})
+		wantClose(t, table, measure(t, p, 1000).Cost, gain(1)*gain(1), 1e-12)
+	}
+}
+
 const bands = `[[circuit.bands]]
 node = "out"
 from = 0

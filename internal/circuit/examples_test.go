@@ -14,6 +14,9 @@ import (
 // bestOf searches an example as its file says, and returns the global minima.
 func bestOf(t *testing.T, name string) []objective.Minimum {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("a whole search")
+	}
 	p, err := problem.Load(filepath.Join("..", "..", "examples", name, name+".toml"))
 	if err != nil {
 		t.Fatal(err)

@@ -4,11 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"github.com/modeseek/modeseek/internal/input"
-	"github.com/modeseek/modeseek/internal/si"
 	"github.com/modeseek/modeseek/internal/table"
 )
 
@@ -30,7 +27,7 @@ type Target struct {
 	Quantity string `toml:"quantity"`
 
 	// Frequency and Column name the columns of the frequencies and the response.
-	// They default to the first and the second.
+	// They are found from the header, or else are the first and the second.
 	Frequency string `toml:"frequency"`
 	Column    string `toml:"column"`
 
@@ -51,9 +48,6 @@ type target struct {
 	scales     []float64 // of the residuals
 	voltages   []int
 }
-
-// hertz gives the size of each unit that the header of the frequencies may name.
-var hertz = map[string]float64{"": 1, "hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "rad/s": 1 / (2 * math.Pi)}
 
 func (s *Source) readTarget(keys Target) (*target, error) {
 	env := s.env
@@ -93,52 +87,10 @@ func (s *Source) readTarget(keys Target) (*target, error) {
 	return t, nil
 }
 
-// readColumns reads the frequencies, the response and any weights.
-func readColumns(path string, keys Target) (names []string, numbers *table.Numbers, err error) {
-	wanted := []string{keys.Frequency, keys.Column}
-	if keys.Weight != "" {
-		wanted = append(wanted, keys.Weight)
-	}
-	hints := slices.DeleteFunc(slices.Clone(wanted), func(name string) bool { return name == "" })
-	data, err := table.Read(path, hints...)
-	if err != nil {
-		return nil, nil, err
-	}
-	columns := make([]int, len(wanted))
-	for i, name := range wanted {
-		if columns[i] = i; name != "" {
-			if columns[i], err = data.Index(name); err != nil {
-				return nil, nil, err
-			}
-		}
-		if columns[i] >= len(data.Names) || slices.Contains(columns[:i], columns[i]) {
-			return nil, nil, &input.Error{
-				File: path, Cause: "the frequencies, the response and any weights need a column each",
-				Fix: "name them with the keys frequency and column; the table has " + input.List(data.Names),
-			}
-		}
-		names = append(names, data.Names[columns[i]])
-	}
-	numbers, err = data.Numbers(columns, si.AnyMark)
-	return names, numbers, err
-}
-
-// quantityNamed returns the quantity that a header such as "Gain (dB)" speaks of.
-func quantityNamed(header string) string {
-	words := strings.FieldsFunc(strings.ToLower(header), func(r rune) bool { return r < 'a' || r > 'z' })
-	for _, hint := range [][2]string{{"db", "db"}, {"phase", "phase"}, {"deg", "phase"}, {"mag", "mag"}, {"magnitude", "mag"}} {
-		if slices.Contains(words, hint[0]) {
-			return hint[1]
-		}
-	}
-	return ""
-}
-
 func (t *target) takeRows(header string, numbers *table.Numbers) error {
-	_, unit := table.SplitUnit(header)
-	scale, known := hertz[strings.ToLower(unit)]
-	if !known || unit == "mHz" {
-		return &input.Error{File: t.path, Key: header, Cause: "the frequencies are in the unknown unit " + input.Quote(unit), Fix: "use Hz, kHz, MHz, GHz or rad/s"}
+	scale, known := hertzPerUnit(header)
+	if !known {
+		return &input.Error{File: t.path, Key: header, Cause: "the frequencies are in an unknown unit", Fix: "use Hz, kHz, MHz, GHz or rad/s"}
 	}
 	t.hz, t.values = numbers.Columns[0], numbers.Columns[1]
 	if len(t.hz) == 0 {
