@@ -43,7 +43,8 @@ func (g *group) release() {
 }
 
 // watchScript keeps a list of process groups, and kills them at the end of its
-// input. That comes when this process dies, whatever the cause.
+// input. That comes when this process dies, whatever the cause. Where /proc lists
+// them, it also kills the members of those sessions that have left the group.
 const watchScript = `trap '' HUP INT TERM
 live=' '
 while read -r verb id; do
@@ -52,7 +53,13 @@ while read -r verb id; do
 	drop) live="${live%% $id *} ${live#* $id }" ;;
 	esac
 done
-for id in $live; do kill -s KILL -- "-$id"; done`
+[ "$live" = ' ' ] && exit
+for id in $live; do kill -s KILL -- "-$id"; done
+for file in /proc/[0-9]*/stat; do
+	read -r stat <"$file" || continue
+	set -- ${stat##*) }
+	case $live in *" ${4:-none} "*) kill -s KILL "${stat%% *}" ;; esac
+done`
 
 // watchdog returns the input of the one process that runs watchScript. Where
 // there is no shell, children are still ended on every orderly exit.

@@ -87,7 +87,7 @@ func TestCancellingEndsEvenThoseThatLeftTheGroup(t *testing.T) {
 }
 
 func TestNothingOutlivesAKilledParent(t *testing.T) {
-	parent := exec.Command(os.Args[0], "parent", `sleep 60 & echo $$ $!; wait`)
+	parent := exec.Command(os.Args[0], "parent", `sleep 60 & timeout 60 sh -c "echo $$ $! \$\$; exec sleep 60"; wait`)
 	out, _ := parent.StdoutPipe()
 	if err := parent.Start(); err != nil {
 		t.Fatal(err)
@@ -102,7 +102,7 @@ func TestNothingOutlivesAKilledParent(t *testing.T) {
 		t.Fatal(err)
 	}
 	_ = parent.Wait()
-	expectGone(t, pids, 4)
+	expectGone(t, pids, 6)
 }
 
 func TestMissingProgram(t *testing.T) {

@@ -149,8 +149,9 @@ func (w *streamWorker) ask(ctx context.Context, outputs []float64, m *objective.
 	stop := context.AfterFunc(ctx, c.abort)
 	sent, _ := c.input.Write(w.request) // a failure shows as a missing answer
 	err := w.readLine()
-	stop()
 	switch inTime := c.deadline.Stop(); {
+	case !stop():
+		return nil, true // with the context's error
 	case !inTime:
 		return w.timedOut(), false
 	case err != nil:
