@@ -3,10 +3,9 @@ package hybrid
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/modeseek/modeseek/constraints"
+	"github.com/modeseek/modeseek/internal/start"
 	"github.com/modeseek/modeseek/objective"
 	"github.com/modeseek/modeseek/search"
 )
@@ -38,8 +37,7 @@ type Options struct {
 	// must be discrete. A space that fits in the budget is tried whole anyway.
 	Exhaustive bool
 
-	// Starts are points in the user's units from which to search first. Each is
-	// moved to the nearest point of the space.
+	// Starts are points in the user's units from which to search first.
 	Starts [][]float64
 
 	// Steer, if not nil, is shown the clusters of each round and may direct the search.
@@ -59,11 +57,8 @@ func (o *Options) check(space *constraints.Space) error {
 		return errors.New("an exhaustive search needs every parameter to be discrete; give the real ones a step")
 	}
 	for i, x := range o.Starts {
-		if len(x) != space.Len() {
-			return fmt.Errorf("start number %d has %d values, but there are %d parameters", i+1, len(x), space.Len())
-		}
-		if slices.ContainsFunc(x, math.IsNaN) {
-			return fmt.Errorf("start number %d has a value that is NaN", i+1)
+		if err := start.Check(space, x); err != nil {
+			return fmt.Errorf("start number %d: %w", i+1, err)
 		}
 	}
 	return nil

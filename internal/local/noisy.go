@@ -18,13 +18,13 @@ func (f *fit) noisy() {
 	e := f.newEvolution(max(f.opt.Radius, 0.02), max(f.opt.Population, 1.5), true)
 	var means [][]float64
 	var levels []float64
-	for e.generation() {
+	for rested := 0; rested < 2*window && e.generation(); {
 		means = append(means, slices.Clone(e.mean))
 		levels = append(levels, e.trials[e.order[e.parents]].Cost)
-		if n := len(levels); n >= 2*window+e.n {
+		if n := len(levels); n >= 2*window {
 			recent, deviation := stat.MeanStdDev(levels[n-window:], nil)
-			if !(recent < dense.Mean(levels[n-2*window:n-window])-deviation/2) || e.radius() < finest {
-				break
+			if rested++; recent < dense.Mean(levels[n-2*window:n-window])-2*deviation && e.radius() > finest {
+				rested = 0
 			}
 		}
 	}
@@ -32,11 +32,11 @@ func (f *fit) noisy() {
 		return
 	}
 	u := make([]float64, f.env.Dim)
-	last := means[max(0, len(means)-window):]
+	last := means[max(0, len(means)-2*window):]
 	for _, mean := range last {
 		dense.AddScaled(u, 1/float64(len(last)), mean)
 	}
-	if !f.env.Repair(u) {
+	if len(last) == 0 || !f.env.Repair(u) {
 		u = f.best.U
 	}
 	if cost, uncertainty := Average(f.env, u, repeats); cost < math.Inf(1) {

@@ -11,9 +11,14 @@ import (
 )
 
 const (
-	mostRepeats  = 32
+	mostRepeats  = 64
 	leastRepeats = 4
-	mostReserve  = 8 * mostRepeats
+	mostReserve  = 16 * mostRepeats
+
+	// tieErrors is how many standard errors apart two equal minima may seem. The
+	// lowest of several means is a lucky one, and a minimum located under noise
+	// lies a little off the bottom, so the usual two would often part true ties.
+	tieErrors = 4
 )
 
 // Reserve returns the number of evaluations that a method must leave unspent
@@ -29,7 +34,7 @@ func Reserve(env *solver.Env) int {
 }
 
 // Average replaces the cost of each minimum by the mean of fresh evaluations,
-// with its standard error, and marks as global those within two standard errors
+// with its standard error, and marks as global those within four standard errors
 // of the lowest. The minima come best first; those that the budget does not
 // reach are left out. If none can be measured they are returned as they are.
 func Average(env *solver.Env, minima []objective.Minimum) []objective.Minimum {
@@ -67,7 +72,7 @@ func AverageWithin(env *solver.Env, minima []objective.Minimum, left int) []obje
 	}
 	for i := range averaged {
 		m := &averaged[i]
-		m.Global = m.Cost-best.Cost <= 2*math.Hypot(m.Uncertainty, best.Uncertainty)
+		m.Global = m.Cost-best.Cost <= tieErrors*math.Hypot(m.Uncertainty, best.Uncertainty)
 	}
 	return averaged
 }

@@ -129,6 +129,11 @@ func (c *chain) run() {
 			}
 		}
 	}
+	for range 3 {
+		if c.better == nil && !c.env.Noisy {
+			c.fitFrom(c.twinStep())
+		}
+	}
 	lowest := c.at
 	if Log {
 		fmt.Printf("chain at %d from %.4g %.3f room %.3g rank %d\n", c.env.Evaluations(), c.at.Cost, c.env.Point(c.at.U), c.room, len(c.better))
@@ -191,31 +196,36 @@ func (c *chain) remember(m *minimum) {
 // step generates a block and fits from its most promising point. It returns the
 // minimum reached, if any, and the number of evaluations.
 func (c *chain) step(move int) (*minimum, int) {
-	c.env.Meter = &c.kind.stages.Anneal
 	paid := c.env.Paid
 	var from *solver.Trial
 	opt := local.Options{}
 	switch move {
 	case hot:
-		if c.archive.global(c.at) && c.env.Rand.IntN(3) > 0 {
-			from, opt = c.twinStep()
-			break
-		}
 		from, opt = c.hotStep()
 	case cold:
 		from, opt = c.coldStep()
 	default:
 		from, opt = c.latticeStep()
 	}
+	m := c.fitFrom(from, opt)
+	return m, c.env.Paid - paid
+}
+
+// fitFrom descends from a generated point, unless it lies in a known basin.
+func (c *chain) fitFrom(from *solver.Trial, opt local.Options) *minimum {
 	if from == nil {
-		return nil, block
+		return nil
 	}
 	start := local.Point{U: from.U, Cost: from.Cost}
 	if m, _ := c.archive.nearest(from.U); opt.Population == 0 && m.Cost <= start.Cost && !c.barrier(start, m.Point, 3) {
-		return nil, block + 3
+		return nil
 	}
-	m := c.descend(start, opt, c.at.Cost)
-	return m, c.env.Paid - paid
+	return c.descend(start, opt, c.at.Cost)
+}
+
+func (c *chain) ask(trials []solver.Trial) {
+	c.env.Meter = &c.kind.stages.Anneal
+	c.env.Ask(trials)
 }
 
 // gap returns how much better than the current state a minimum may be. For the
@@ -272,7 +282,7 @@ func (c *chain) generateHot(low, high float64) (scales [block]float64) {
 		}
 		c.env.Repair(c.trials[i].U)
 	}
-	c.env.Ask(c.trials)
+	c.ask(c.trials)
 	return scales
 }
 
@@ -321,7 +331,7 @@ func (c *chain) bestNovel(bar float64, generate func(u []float64)) (*solver.Tria
 	if n == 0 {
 		return nil, local.Options{}
 	}
-	c.env.Ask(c.trials[:n])
+	c.ask(c.trials[:n])
 	best := &c.trials[0]
 	for i := range c.trials[:n] {
 		if c.trials[i].Cost < best.Cost {

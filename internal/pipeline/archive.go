@@ -39,6 +39,7 @@ type archive struct {
 	env      *solver.Env
 	all      []*minimum
 	tree     nearby.Tree[*minimum]
+	finished nearby.Tree[*minimum] // the converged ones among them
 	best     *minimum
 	typical  float64 // a good cost among random trials
 	hits     []nearby.Hit[*minimum]
@@ -70,7 +71,7 @@ func (a *archive) add(m *minimum) {
 		other.room = min(other.room, d)
 	}
 	a.all, a.sorted = append(a.all, m), false
-	a.tree.Add(m.U, m)
+	a.enter(m)
 	if a.best == nil || m.Cost < a.best.Cost {
 		a.best = m
 	}
@@ -79,9 +80,20 @@ func (a *archive) add(m *minimum) {
 	}
 }
 
+func (a *archive) enter(m *minimum) {
+	if a.tree.Add(m.U, m); m.converged {
+		a.finished.Add(m.U, m)
+	}
+}
+
+func (a *archive) withdraw(m *minimum) {
+	a.tree.Remove(m.U, m)
+	a.finished.Remove(m.U, m)
+}
+
 // improve puts a minimum at a better point of its basin.
 func (a *archive) improve(m, to *minimum) {
-	a.tree.Remove(m.U, m)
+	a.withdraw(m)
 	m.Point, m.blur = to.Point, to.blur
 	if to.converged {
 		m.converged, m.smooth = true, to.smooth
@@ -90,7 +102,7 @@ func (a *archive) improve(m, to *minimum) {
 	if m.converged {
 		m.blur = 0
 	}
-	a.tree.Add(m.U, m)
+	a.enter(m)
 	if a.sorted = false; m.Cost < a.best.Cost {
 		a.best = m
 	}
@@ -139,7 +151,7 @@ func (a *archive) dropWorst() {
 		if !a.global(m) {
 			others++
 			if m.gone = others > a.capacity(); m.gone {
-				a.tree.Remove(m.U, m)
+				a.withdraw(m)
 			}
 		}
 		return m.gone

@@ -8,6 +8,7 @@ import (
 	"github.com/modeseek/modeseek/internal/dense"
 	"github.com/modeseek/modeseek/internal/local"
 	"github.com/modeseek/modeseek/internal/nearby"
+	"github.com/modeseek/modeseek/internal/solver"
 )
 
 // screen descends from a candidate unless it seems to lie in the basin of a
@@ -150,7 +151,7 @@ func (w *worker) descend(start local.Point, opt local.Options, rival float64) *m
 		} else if s.Evaluations < 30*w.env.Dim {
 			reach = 30 * s.Gap
 		}
-		if verdicts++; a.best == nil || s.Cost-reach <= a.best.Cost+w.env.Tolerance ||
+		if verdicts++; a.best == nil || s.Cost-reach <= a.best.Cost+a.best.precision+solver.Rounding(s.Cost)+w.env.Tolerance ||
 			s.Cost-reach <= rival && reach > T("fine", 0.05)*(s.Cost-a.best.Cost) {
 			verdicts = 0
 		}

@@ -103,9 +103,9 @@ func (w *worker) identify(m *minimum, gap float64) *minimum {
 	var tested []*minimum
 	hits := make([]nearby.Hit[*minimum], 3)
 	for probed := false; ; {
-		hits = a.tree.Nearest(hits, m.U)
+		hits = a.finished.Nearest(hits, m.U)
 		i := slices.IndexFunc(hits, func(h nearby.Hit[*minimum]) bool {
-			return h.Value.converged && !slices.Contains(tested, h.Value) && w.sameValues(m.U, h.Value.U)
+			return !slices.Contains(tested, h.Value) && w.sameValues(m.U, h.Value.U)
 		})
 		m.precision = m.grain + min(noise, cancellation*height)
 		if i < 0 && probed {

@@ -63,6 +63,7 @@ type pipeline struct {
 	slack   float64 // the places in batches that may stay empty
 	err     error
 
+	heirlooms   []*minimum // the ends of descents in a journal of another search
 	unstepped   []*minimum // global minima whose discrete neighbours wait to be tried
 	bridging    int        // whose turn it is to seek a valley
 	stray       float64    // the lowest cost, while no minimum has it
@@ -82,7 +83,8 @@ func Search(env *solver.Env, opt Options) Outcome {
 	p.archive.start(env)
 	p.startKinds()
 	p.run()
-	env.Inherited()
+	p.inherit()
+	p.adoptHeirlooms()
 	p.adoptLowest()
 
 	out := Outcome{Rounds: p.rounds.count, Minima: p.archive.minima(), Unseen: p.archive.unseen(), Err: p.err}
@@ -102,7 +104,9 @@ func Search(env *solver.Env, opt Options) Outcome {
 		out.Debug += fmt.Sprintf(" %c%d/%dk/%d", "sirwaf"[i], n, p.kinds[i].stages.total()/1000, p.kinds[i].finished)
 	}
 	env.Meter = &out.Stages.Merge
-	out.Minima = noisy.Average(env, out.Minima)
+	if env.Noisy {
+		out.Minima = noisy.Average(env, out.Minima[:min(len(out.Minima), max(16, p.archive.globals()))])
+	}
 	if p.stop != "" {
 		env.Halt(p.stop, p.reason)
 	}

@@ -136,9 +136,7 @@ func (w *worker) scatter(s *sample) {
 // carveSamples turns each finished sample into candidates and subregions.
 func (p *pipeline) carveSamples() {
 	r := &p.rounds
-	if stored := p.env.Inherited(); len(stored) > 0 {
-		p.retain(p.wholeSpace(stored), screened)
-	}
+	p.inherit()
 	for _, s := range r.done {
 		kind := screened
 		if s.parent != nil {
@@ -171,7 +169,7 @@ func (p *pipeline) retain(s *sample, kind int) {
 		p.archive.typical = valid[len(valid)/4].Cost
 		r.latest, r.spacing = valid[:max(1, int(T("pool", 1)*float64(len(valid))))], gap
 	}
-	if !p.opt.Without.Modes {
+	if !p.opt.Without.Modes && p.env.Running() {
 		p.seekModes(s, valid, drawn)
 	}
 }

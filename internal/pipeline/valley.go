@@ -116,7 +116,7 @@ func (w *worker) drop(u []float64, floor *minimum, span float64, watch func(*loc
 	if at.Cost, _ = w.env.Cost(u); math.IsInf(at.Cost, 1) {
 		return at, false
 	}
-	level := floor.Cost + 2*floor.precision + solver.Rounding(floor.Cost) + 1e-4*(at.Cost-floor.Cost)
+	level := floor.Cost + 2*floor.precision + solver.Rounding(floor.Cost) + 1e-4*(at.Cost-floor.Cost) + 1e-18*(w.archive.typical-floor.Cost)
 	for i := 0; i < 6 && at.Cost > level && w.env.Dim <= 100; i++ {
 		if !w.polyakStep(&at, floor.Cost) {
 			break
