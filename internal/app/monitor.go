@@ -14,6 +14,9 @@ const (
 
 	// steadyAfter is how long a search must run before its pace means anything.
 	steadyAfter = 500 * time.Millisecond
+
+	// mostWarmUp bounds the warm-up where there are many workers, or their number is unknown.
+	mostWarmUp = 16
 )
 
 // A Listener is told what happens during a run. Any of its functions may be
@@ -69,11 +72,16 @@ type monitor struct {
 	userCost func(float64) float64
 	total    float64
 
-	// forecastAfter is the number of evaluations from which a forecast is made, or 0 for none.
-	forecastAfter int
+	// forecast says that one is still to be made.
+	forecast bool
+
+	// warmUp is the number of first evaluations that do not count toward the pace,
+	// because they include starting a program or waiting for a worker.
+	warmUp int
 
 	mu       sync.Mutex
-	began    time.Time
+	began    time.Time // when the warm-up ended
+	untimed  int       // the evaluations made by then
 	drawn    time.Time
 	earlier  objective.Progress // the sum of the searches that have ended
 	current  objective.Progress
@@ -89,11 +97,16 @@ func newMonitor(l Listener, userCost func(float64) float64, total float64) *moni
 func (m *monitor) observe(p objective.Progress) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if p.Replayed == p.Evaluations && p.Replayed > 0 {
-		m.began = time.Now() // reading a journal says nothing of the objective's pace
-	}
 	m.current, m.finished = p, 0
+	m.warm()
 	m.tell()
+}
+
+// warm starts the clock again for as long as the warm-up, or the reading of a journal, lasts.
+func (m *monitor) warm() {
+	if p := m.sum(); p.Evaluations-p.Replayed <= m.warmUp {
+		m.began, m.untimed = time.Now(), p.Evaluations-p.Replayed
+	}
 }
 
 // next starts the count for a further search of the same run.
@@ -118,7 +131,8 @@ func (m *monitor) counting(p objective.Problem) objective.Problem {
 	count := func(ctx context.Context) {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		if m.finished++; ctx.Err() == nil && time.Since(m.drawn) >= redrawEvery {
+		m.finished++
+		if m.warm(); ctx.Err() == nil && time.Since(m.drawn) >= redrawEvery {
 			m.tell()
 		}
 	}
@@ -141,12 +155,12 @@ func (m *monitor) tell() {
 	m.drawn = time.Now()
 	p := m.sum()
 	s := Status{Done: p.Evaluations, Total: m.total, Best: m.userCost(p.Best)}
-	made := p.Evaluations - p.Replayed
-	if elapsed := m.drawn.Sub(m.began); elapsed >= steadyAfter {
+	made := p.Evaluations - p.Replayed - m.untimed
+	if elapsed := m.drawn.Sub(m.began); elapsed >= steadyAfter && made >= m.warmUp {
 		s.Rate = float64(made) / elapsed.Seconds()
 	}
-	if m.forecastAfter > 0 && made >= m.forecastAfter && s.SecondsLeft() >= 1 && m.listener.Forecast != nil {
-		m.forecastAfter = 0
+	if m.forecast && s.SecondsLeft() >= 1 && m.listener.Forecast != nil {
+		m.forecast = false
 		m.listener.Forecast(s)
 	}
 	if m.listener.Progress != nil {

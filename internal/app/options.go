@@ -221,13 +221,9 @@ func (plan *Plan) checkRest() error {
 	if plan.Smooth && plan.Objective.Space.Size() > 0 {
 		return &input.Error{Key: "--smooth", Cause: "every parameter is discrete, so there is no surface to smooth", Fix: "leave it out"}
 	}
-	bad, ok := errors.AsType[*input.Error](plan.Robust.Check(plan.Objective.Space))
-	switch {
-	case !ok:
-		return nil
-	case plan.Problem.Has("robust"):
-		return plan.Problem.Error(bad.Key, bad.Cause, bad.Fix)
+	// The file's settings have been checked. Flags can add one fault: a limit with nothing to vary.
+	if bad, ok := errors.AsType[*input.Error](plan.Robust.Check(plan.Objective.Space)); ok {
+		return &input.Error{Key: "--part-tolerance", Cause: bad.Cause, Fix: bad.Fix}
 	}
-	// Flags alone can be wrong in one way: a limit with nothing to vary.
-	return &input.Error{Key: "--part-tolerance", Cause: bad.Cause, Fix: bad.Fix}
+	return nil
 }

@@ -73,13 +73,10 @@ func (s *searcher) watch() {
 		total = size
 	}
 	s.monitor = newMonitor(s.Listener, s.Problem.UserCost, total)
-	switch {
-	case s.Problem.Slow || s.Remote.URL != "":
-		// The pace shows only once every worker has answered.
-		s.monitor.forecastAfter = 2 * min(s.workers, 8)
+	s.monitor.forecast = s.Exhaustive
+	if s.Problem.Slow || s.Remote.URL != "" {
+		s.monitor.forecast, s.monitor.warmUp = true, min(s.workers, mostWarmUp)
 		s.target = s.monitor.counting(s.target)
-	case s.Exhaustive:
-		s.monitor.forecastAfter = 1
 	}
 	s.control = objective.Control{
 		TimeLimit: s.TimeLimit, Tolerance: s.Tolerance, Journal: s.Journal, Trace: s.Trace, Observer: s.monitor.observe,
