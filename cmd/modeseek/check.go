@@ -51,9 +51,9 @@ func newInit(s *session) *cobra.Command {
 		Short: "Write a commented problem file to edit",
 		Long: `Write a commented problem file to edit. From a SPICE netlist it has the parts filled
 in, and from a table (.csv, .tsv or .dat) a fit to its columns.`,
-		Example: `  modeseek init                 writes problem.toml
-  modeseek init filter.cir      writes filter.toml
-  modeseek init decay.csv -o -  prints it instead`,
+		Example: `  modeseek init                 # writes problem.toml
+  modeseek init filter.cir      # writes filter.toml
+  modeseek init decay.csv -o -  # prints it instead`,
 		Args: atMost(1),
 	}
 	path := cmd.Flags().StringP("output", "o", "", "the `FILE` to write; - prints it")

@@ -58,7 +58,7 @@ func addProblemFlags(cmd *cobra.Command, withGoal bool) *problemFlags {
 		flags.StringArrayVar(&p.Solve, "solve", nil, "in place of a file: an `EQUATION`; repeat it for a system")
 	}
 	flags.StringArrayVarP(&p.Parameters, "param", "p", nil,
-		"a parameter's `RANGE`, without a file: x=-6:6, g=1m:1k:log,\nn=1:9:int, w=0:3:0.01, R=1k:1M:E24 or C=1n,4n7")
+		"a parameter's `RANGE`, without a file: x=-6:6, g=1m:1k:log, n=1:9:int, w=0:3:0.01, R=1k:1M:E24 or C=1n,4n7")
 	flags.StringArrayVar(&p.Constraints, "constraint", nil, "a `RULE` such as 'x + y <= 1', without a file")
 	flags.StringArrayVar(&p.Define, "define", nil, "a `NAME=FORMULA`, without a file")
 	return p
@@ -131,7 +131,7 @@ func addRunFlags(cmd *cobra.Command) *runFlags {
 	f, flags := &runFlags{cmd: cmd}, cmd.Flags()
 	f.searchFlags = addSearchFlags(cmd, "the most evaluations (default: stop when nothing new appears)")
 	f.method = declareMethods(cmd, "method", "NAME", word,
-		"hybrid (default), becker-lago, asa, boltzmann, cauchy, xin-yao,\nrandom, stratified, creeping, or another annealing scheme")
+		"hybrid (default), becker-lago, asa, boltzmann, cauchy, xin-yao, random, stratified, creeping, or another annealing scheme")
 	f.timeLimit = declare(cmd, "time-limit", "TIME", duration, "stop after this long, such as 30s or 2h")
 	f.target = declare(cmd, "target", "COST", number, "stop once a cost this good is seen")
 	f.width = declare(cmd, "width", "N", whole(0, math.MaxInt), "offer this many points at once, to keep many workers busy")

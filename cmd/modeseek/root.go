@@ -21,13 +21,13 @@ func newRoot(s *session) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "modeseek",
 		Short: "Find every equally good minimum of a function",
-		Long: `modeseek finds every equally good minimum of a function, over real, discrete or
-E-series values. The cost can be a formula, a circuit, a fit to data, or any program.
+		Long: `modeseek finds every equally good minimum of a function, over real, discrete
+or E-series values. The cost is a formula, a circuit, a fit to data or a program.
 
 Exit codes: 0 finished, 1 the run failed, 2 bad input or usage, 130 interrupted.`,
 		Example: `  modeseek run --minimize '(x^2 - 4)^2' --param x=-6:6
-  modeseek init filter.cir      write filter.toml for a netlist, to edit
-  modeseek check filter.toml    look for mistakes without searching
+  modeseek init filter.cir      # write filter.toml for a netlist, to edit
+  modeseek check filter.toml    # look for mistakes without searching
   modeseek run filter.toml --write-netlist best.cir --report best.html`,
 		Version:       version(),
 		Args:          cobra.ArbitraryArgs,
@@ -39,6 +39,7 @@ Exit codes: 0 finished, 1 the run failed, 2 bad input or usage, 130 interrupted.
 	}
 	root.SetOut(s.stdout)
 	root.SetVersionTemplate("modeseek {{.Version}}\n")
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", fmt.Sprintf(".FlagUsagesWrapped %d ", s.screen.Width)))
 	root.SetFlagErrorFunc(flagError)
 	root.PersistentFlags().BoolVarP(&s.quiet, "quiet", "q", false, "show no progress and no notes")
 	root.AddCommand(newRun(s), newSolve(s), newCheck(s), newInit(s), newCompare(s), newTune(s), newWorker(s), newVersion(s))

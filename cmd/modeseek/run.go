@@ -27,13 +27,14 @@ func newRun(s *session) *cobra.Command {
 		Short: "Find all the minima of a problem",
 		Long: `Find all the minima of a problem, given by a file or by flags.
 
-Flags may stand before or after the file, and override it. The same problem and seed
-give the same result with any number of workers. Ctrl-C prints the results so far.`,
+Flags may stand before or after the file, and override it. The same problem and
+seed give the same result with any number of workers. Ctrl-C prints the results
+so far.`,
 		Example: `  modeseek run problem.toml --budget 50k --json
   modeseek run --minimize '(x^2+y-11)^2 + (x+y^2-7)^2' -p x=-6:6 -p y=-6:6
-  modeseek run --minimize 'abs(5*R2/(R1+R2) - 3.3)' -p R1=1k:100k:E24 -p R2=1k:100k:E24
+  modeseek run --minimize 'abs(R1/R2 - pi)' -p R1=1k:1M:E24 -p R2=1k:1M:E24
   modeseek run filter.toml --part-tolerance 1% --write-netlist best.cir
-  modeseek run slow.toml --journal slow.journal      the same command again resumes`,
+  modeseek run slow.toml --journal slow.journal    # run it again to resume`,
 		Args: atMost(1),
 	}
 	r := newRunner(s, cmd, true)
@@ -47,8 +48,8 @@ func newSolve(s *session) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "solve {EQUATION... | PROBLEM.toml}",
 		Short: "Find all the roots of a system of equations",
-		Long: `Find all the roots of a system of equations, given as arguments or by the solve key
-of a file. Put an equation that starts with a minus sign last, after "--".`,
+		Long: `Find all the roots of a system of equations, given as arguments or by the solve
+key of a file. Put an equation that starts with a minus sign last, after "--".`,
 		Example: `  modeseek solve 'x^2 + y^2 == 1' 'y == x^2' -p x=-2:2 -p y=-2:2`,
 	}
 	r := newRunner(s, cmd, false)

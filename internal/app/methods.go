@@ -95,10 +95,12 @@ func (s *searcher) hybrid(ctx context.Context, budget int, starts [][]float64) e
 		Budget: budget, Seed: s.Seed, Workers: s.workers, Control: s.control,
 		Width: s.Width, Exhaustive: s.Exhaustive, Starts: starts, Steer: s.steer(),
 	})
-	s.out.Result, s.out.Steps = res.Result, res.Subregions
+	s.out.Result, s.out.Steps, s.out.Omitted = res.Result, res.Subregions, res.Omitted
 	s.out.Stages = append(s.out.Stages, Stage{"sample", res.Stages.Sample}, Stage{"anneal", res.Stages.Anneal},
 		Stage{"finish", res.Stages.Finish}, Stage{"merge", res.Stages.Merge})
-	if slices.ContainsFunc(res.Minima, func(m objective.Minimum) bool { return m.Hits > 0 }) && !res.Complete {
+	// A search that was cut short has not given the other minima their chance of a hit.
+	fair := err == nil && !res.Complete && res.Stop != objective.StopTarget
+	if fair && slices.ContainsFunc(res.Minima, func(m objective.Minimum) bool { return m.Hits > 0 }) {
 		s.out.Unseen = &res.Unseen
 	}
 	return err

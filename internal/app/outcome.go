@@ -43,7 +43,7 @@ type Outcome struct {
 	// Unseen estimates the number of global minima not found. It is nil if there is no estimate.
 	Unseen *float64
 
-	// Omitted counts tied combinations that are not listed.
+	// Omitted is the least number of further global minima that were too many to list.
 	Omitted int
 
 	// Relations holds the products of powers that all global minima share.

@@ -29,7 +29,7 @@ func (t *text) minima(positions []int, most int) {
 	if len(positions) == 0 {
 		return
 	}
-	rows := t.grouped(positions)
+	rows := t.grouped(positions, most)
 	rows = rows[:t.limit(len(rows), most)]
 	params := t.limit(t.Space.Len(), listedParams)
 	columns := slices.Concat([]terminal.Column{column("#", rows, func(r row) string { return strconv.Itoa(r.index + 1) })},
@@ -75,8 +75,11 @@ func (t *text) sideways(columns []terminal.Column) (shown int) {
 	return shown
 }
 
-func (t *text) grouped(positions []int) (rows []row) {
-	if t.layout.All || t.Space.Size() == 0 {
+// grouped returns the rows for the minima. Real coordinates that mirror each
+// other are seldom interchangeable parts, so they are grouped only to save room.
+func (t *text) grouped(positions []int, most int) (rows []row) {
+	discrete := slices.ContainsFunc(t.Space.Free(), func(i int) bool { return t.Space.Param(i).Count() > 0 })
+	if t.layout.All || !discrete && len(positions) <= most {
 		for _, i := range positions {
 			rows = append(rows, row{index: i})
 		}

@@ -112,9 +112,9 @@ func TestCloseMinimaLookDifferent(t *testing.T) {
 func TestThousandsOfMinima(t *testing.T) {
 	var minima []objective.Minimum
 	for i := range 5000 {
-		minima = append(minima, objective.Minimum{X: []float64{float64(i)}, Global: true, Hits: 1, Family: max(i-4996, 0) / max(i-4996, 1)})
+		minima = append(minima, objective.Minimum{X: []float64{float64(10*i + 1)}, Global: true, Hits: 1, Family: max(i-4996, 0) / max(i-4996, 1)})
 	}
-	o := outcome(t, []constraints.Param{constraints.Real("x", 0, 5000)}, minima...)
+	o := outcome(t, []constraints.Param{constraints.Real("x", 0, 50000)}, minima...)
 	o.Unseen = new(12.4)
 	short := table(t, o, false)
 	contains(t, short, "4,997 global minima and 1 family", "3 members", "4,980 more", "Estimate: about 12 more")

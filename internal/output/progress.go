@@ -15,11 +15,11 @@ func Progress(s app.Status) (fraction float64, text string) {
 	if s.Total > 0 {
 		fraction = float64(s.Done) / s.Total
 	}
-	if !math.IsInf(s.Best, 0) {
-		text += ", best " + number(s.Best, 4)
-	}
 	if left := s.SecondsLeft(); left > 0 {
 		text += ", " + duration(left) + " left"
+	}
+	if isFinite(s.Best) {
+		text += ", best " + number(s.Best, 4)
 	}
 	return fraction, text
 }

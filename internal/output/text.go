@@ -237,7 +237,7 @@ func (t *text) account() {
 		t.Line("", "Counted apart: %s.", strings.Join(apart, ", "))
 	}
 	if t.Omitted > 0 {
-		t.Line(terminal.Yellow, "Not listed: %s that tie with these.", counted(t.Omitted, "further combination", "further combinations"))
+		t.Line(terminal.Yellow, "Too many to list: at least %s more are as good as these.", si.Count(t.Omitted))
 	}
 	if style, line := confidence(t.Outcome); line != "" {
 		t.Line(style, "%s", line)
@@ -256,7 +256,7 @@ func confidence(o *app.Outcome) (terminal.Style, string) {
 	case *o.Unseen >= 0.5:
 		return terminal.Yellow, fmt.Sprintf("Estimate: about %.0f more unseen, judging by the hits; a larger --budget may find them.", math.Round(*o.Unseen))
 	case slices.ContainsFunc(o.Minima, func(m objective.Minimum) bool { return m.Global && m.Hits == 1 }):
-		return "", "Estimate: none unseen, but a single hit is weak evidence; a larger --budget would tell more."
+		return "", "Estimate: there are too few hits to tell whether more remain; a larger --budget would show."
 	}
 	return "", "Estimate: none unseen, judging by the hits. That is no proof."
 }

@@ -7,8 +7,13 @@ import (
 	"sync"
 )
 
-// barCells is the length of the progress bar.
-const barCells = 20
+const (
+	// barCells is the length of the progress bar.
+	barCells = 16
+
+	// echoColumns is the room for the ^C that a terminal echoes after the line.
+	echoColumns = 2
+)
 
 // A Console writes messages, and on a terminal keeps a line of progress below
 // them. It is safe for concurrent use.
@@ -51,7 +56,7 @@ func (c *Console) Progress(fraction float64, text string) {
 	}
 	bar := strings.Repeat("░", before) + strings.Repeat("█", filled) + strings.Repeat("░", barCells-before-filled)
 	// The window may have been resized, and a line that wraps cannot be drawn over.
-	line := Shorten(bar+percent+gutter+Clean(text), ScreenOf(c.w).Width-1)
+	line := Shorten(bar+percent+gutter+Clean(text), ScreenOf(c.w).Width-1-echoColumns)
 	columns := Width(line)
 	fmt.Fprint(c.w, "\r"+line+strings.Repeat(" ", max(c.drawn-columns, 0)))
 	c.drawn = columns
@@ -66,8 +71,7 @@ func (c *Console) Erase() {
 
 func (c *Console) erase() {
 	if c.drawn > 0 {
-		// The two further columns are for the ^C that a terminal echoes.
-		fmt.Fprint(c.w, "\r"+strings.Repeat(" ", min(c.drawn+2, ScreenOf(c.w).Width-1))+"\r")
+		fmt.Fprint(c.w, "\r"+strings.Repeat(" ", min(c.drawn+echoColumns, ScreenOf(c.w).Width-1))+"\r")
 		c.drawn = 0
 	}
 }

@@ -72,7 +72,7 @@ func TestMessageErasesProgress(t *testing.T) {
 	c.screen.Live = true
 	c.Progress(0.5, "half")
 	c.Say(Red, "error", "one\ntwo\x1b")
-	want := "\r██████████░░░░░░░░░░  50%  half\r" + strings.Repeat(" ", 33) + "\rerror: one\n  two\\x1b\n"
+	want := "\r████████░░░░░░░░  50%  half\r" + strings.Repeat(" ", 29) + "\rerror: one\n  two\\x1b\n"
 	if b.String() != want {
 		t.Errorf("got %q, want %q", b.String(), want)
 	}
