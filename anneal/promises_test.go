@@ -261,12 +261,16 @@ func TestNoisyCostsAreAveraged(t *testing.T) {
 }
 
 func TestTheLoopAllocatesNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector, which runs with -short, allocates at random")
+	}
 	p := lopatin.Box(8, 5, bowl)
 	for _, scheme := range Schemes() {
 		allocations := func(budget int) float64 {
 			return testing.AllocsPerRun(1, func() { minimize(t, p, Options{Budget: budget, Scheme: scheme}) })
 		}
-		if short, long := allocations(2000), allocations(10_000); long > short+2 {
+		// A collection may empty the pools of package fmt, which costs a few.
+		if short, long := allocations(2000), allocations(10_000); long > short+6 {
 			t.Errorf("%s: %g allocations in a short run and %g in a long one", scheme, short, long)
 		}
 	}

@@ -69,11 +69,15 @@ func intersections(t *testing.T, p Pair) (points [][2]float64) {
 func residual(p Pair, x, y float64) float64 { return math.Hypot(p[0].At(x, y), p[1].At(x, y)) }
 
 func TestEveryRealIntersectionIsFound(t *testing.T) {
+	seeds := uint64(5)
+	if testing.Short() {
+		seeds = 1
+	}
 	var counts []int
 	for i, pair := range Pairs() {
 		want := intersections(t, pair)
 		counts = append(counts, len(want))
-		for seed := range uint64(5) {
+		for seed := range seeds {
 			res, err := hybrid.Minimize(t.Context(), pair.Problem(), hybrid.Options{Seed: seed})
 			if err != nil {
 				t.Fatal(err)
