@@ -3,7 +3,7 @@ package lattice
 import "slices"
 
 const (
-	islandPatience = 12 // effort for each parameter that an island may spend in vain
+	islandPatience = 24 // effort for each parameter that an island may spend in vain
 	wholePatience  = 20 // and the round, for each parameter and each place in its pool
 
 	// leastYield is the gain for each unit of effort below which a pool has settled.

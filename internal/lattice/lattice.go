@@ -111,7 +111,8 @@ type state struct {
 	tieBar   float64     // a cost up to this seems to tie with it
 	kin      kin
 	visits   visits
-	basins   []asa.Point // where descents ended
+	basins   []asa.Point    // where descents ended
+	retries  map[uint64]int // of each of those
 	descents int
 
 	effort float64 // evaluations, and a little for each free look
@@ -134,7 +135,7 @@ func Search(env *solver.Env, o Options) Outcome {
 	s := &state{
 		run: env, options: o, axes: newAxes(env.Space), dim: env.Dim, width: cmp.Or(o.Width, defaultWidth),
 		x:      env.Point(make([]float64, env.Dim)),
-		memory: newMemory(memorySlots), leaders: ties.NewList(env.Space, env.Tolerance), visits: newVisits(),
+		memory: newMemory(memorySlots), leaders: ties.NewList(env.Space, env.Tolerance), visits: newVisits(), retries: map[uint64]int{},
 		elite: asa.NewMinima(min(largestPool, pointRoom/env.Dim), nil, false),
 		best:  math.Inf(1), tieBar: math.Inf(-1),
 	}

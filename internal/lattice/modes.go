@@ -36,21 +36,26 @@ func (s *state) searchModes(trials int) {
 	for _, p := range s.whole.pool.Points() {
 		seeds = append(seeds, &seed{Point: asa.Point{X: slices.Clone(p.X), Cost: p.Cost}})
 	}
+	steps := s.batches(max(trials/8, 32))
 	named, credit := 0, fruitlessWaves
 	for wave := 1; credit > 0 && s.going() && s.stop == ""; wave++ {
 		if seeds = s.outsideBasins(seeds); len(seeds) == 0 {
 			return
 		}
-		var islands []*island
-		islands, seeds = s.carve(seeds, named, max(trials/8, 32))
+		var islands, again []*island
+		islands, seeds = s.carve(seeds, named, steps)
 		named += len(islands)
 		before := s.recorded
 		islands = s.steer(islands, wave)
+		if wave == 1 && s.stop == "" {
+			again = s.secondChances(steps)
+		}
+		working := slices.Concat(islands, again)
 		if !s.options.NoAnneal {
-			s.anneal(islands)
+			s.anneal(working)
 		}
 		if !s.options.NoFinish && s.dim <= settleAxes {
-			s.finishIslands(islands)
+			s.finishIslands(working)
 		}
 		s.report(islands)
 		// A new tie restores the credit, and a new best point costs none.
@@ -126,7 +131,7 @@ func (s *state) carve(seeds []*seed, named, steps int) (islands []*island, left 
 		}
 		seeds[c.Members[0]] = nil
 		lo, hi := s.cells(make(point, s.dim), c.Lo), s.cells(make(point, s.dim), c.Hi)
-		islands = append(islands, s.newIsland(carve.Name("", named+i), lo, hi, members, s.batches(steps)))
+		islands = append(islands, s.newIsland(carve.Name("", named+i), lo, hi, members, steps))
 	}
 	return islands, slices.DeleteFunc(seeds, func(sd *seed) bool { return sd == nil })
 }

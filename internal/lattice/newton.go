@@ -29,7 +29,7 @@ func (w *walker) newton() {
 	m.scale, m.curved = byValue+warp(w.rand.IntN(2)), true
 	m.gather(w.axes, points, w.p, terms+2+w.rand.IntN(2*terms))
 	m.standardise(w.axes, w.someAxes(newtonAxes))
-	factor, lowest := m.bowl(w.axes, points[0].Cost)
+	factor, lowest := m.bowl(w.axes, min(w.best, points[0].Cost), w.rand.IntN(2) == 0)
 	if factor == nil {
 		return
 	}
@@ -55,15 +55,23 @@ func (w *walker) newton() {
 	}
 }
 
-// bowl fits the costs, none of which is below floor. It returns the Cholesky
+// bowl fits the costs, none of which is below floor, or for a pointed minimum
+// the squares of their heights above it. It returns the Cholesky
 // factor of the quadratic's Hessian and its minimum, or nil if it has none.
-func (m *model) bowl(axes []axis, floor float64) (factor, lowest []float64) {
+func (m *model) bowl(axes []axis, floor float64, pointed bool) (factor, lowest []float64) {
 	var rise float64
 	for _, p := range m.near {
 		rise = max(rise, p.Cost-floor)
 	}
 	n := len(m.axes)
-	if n == 0 || rise == 0 || math.IsInf(rise, 1) || !m.fit(axes, n, func(p *asa.Point) float64 { return (p.Cost - floor) / rise }) {
+	height := func(p *asa.Point) float64 {
+		h := (p.Cost - floor) / rise
+		if pointed {
+			return h * h
+		}
+		return h
+	}
+	if n == 0 || rise == 0 || math.IsInf(rise, 1) || !m.fit(axes, n, height) {
 		return nil, nil
 	}
 	weights, _ := m.regression(m.size - 1)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/modeseek/modeseek/internal/asa"
+	"github.com/modeseek/modeseek/internal/combo"
 )
 
 const (
@@ -14,6 +15,11 @@ const (
 	longAxis = 4096
 
 	zoomDraws = 8 // points for each doubling of the distance
+
+	// A descent is tried again up to mostRetries times, if it ended further than
+	// ownBasin, as a share of the ranges, from every better one.
+	mostRetries = 2
+	ownBasin    = 0.05
 )
 
 // zoom looks for close neighbours of a best point. It draws points at every
@@ -41,9 +47,7 @@ func (s *state) zoom() {
 				from.X[k] = s.axes[k].clamp(i + w.sign()*share*s.axes[k].last*w.rand.Float64())
 			}
 		}
-		nearest := slices.MinFunc(ties, func(a, b asa.Point) int {
-			return cmp.Compare(distance(s.axes, from.X, a.X), distance(s.axes, from.X, b.X))
-		})
+		nearest := nearestOf(s.axes, ties, from.X)
 		if from.Cost = w.energy(from.X); from.Cost < highestCost && !w.downhill(from, nearest) {
 			islands = append(islands, s.islandBeside(from, nearest.X))
 		}
@@ -65,4 +69,34 @@ func (s *state) islandBeside(seed asa.Point, known point) *island {
 		lo[k], hi[k] = a.clamp(i-reach*a.last), a.clamp(i+reach*a.last)
 	}
 	return s.newIsland("", lo, hi, []asa.Point{seed}, 0)
+}
+
+// secondChances returns new islands round the best of the places where a descent
+// ended above the best cost. It may have stalled short of a tie, in a narrow
+// valley or a ripple, and the seeds near it are being set aside.
+func (s *state) secondChances(steps int) (islands []*island) {
+	basins := slices.SortedStableFunc(slices.Values(s.basins), func(a, b asa.Point) int { return cmp.Compare(a.Cost, b.Cost) })
+	for i, b := range basins {
+		key := combo.Key(b.X)
+		if i == 0 || b.Cost <= s.tieBar || s.retries[key] >= mostRetries || len(islands) == waveIslands {
+			continue
+		}
+		s.retries[key]++
+		if better := nearestOf(s.axes, basins[:i], b.X); distance(s.axes, better.X, b.X) > ownBasin*ownBasin {
+			is := s.islandBeside(b, better.X)
+			is.steps = steps
+			islands = append(islands, is)
+		}
+	}
+	return islands
+}
+
+func nearestOf(axes []axis, points []asa.Point, p point) (nearest asa.Point) {
+	least := math.Inf(1)
+	for _, other := range points {
+		if d := distance(axes, p, other.X); d < least {
+			nearest, least = other, d
+		}
+	}
+	return nearest
 }
