@@ -42,13 +42,12 @@ func execute() (code int) {
 	ctx := interruptible()
 	err := newRoot(s).ExecuteContext(ctx)
 	s.console.Erase()
-	switch {
-	case err == nil:
+	if err == nil {
 		return exitFinished
-	case err == context.Canceled: //nolint:errorlint // a wrapped one has more to say
-		return exitInterrupted
 	}
-	s.fail(err)
+	if err != context.Canceled { //nolint:errorlint // one joined with others has more to say
+		s.fail(err)
+	}
 	switch {
 	case ctx.Err() != nil:
 		return exitInterrupted

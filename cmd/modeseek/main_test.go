@@ -85,7 +85,7 @@ func expectExit(code string, stdout *os.File, args []string) {
 	if err := cmd.Start(); err != nil {
 		panic(err)
 	}
-	go func() { cmd.Process.Signal(<-signals) }()
+	go func() { _ = cmd.Process.Signal(<-signals) }() // the exit code shows whether it arrived
 	if err := cmd.Wait(); strconv.Itoa(cmd.ProcessState.ExitCode()) != code {
 		fmt.Fprintf(os.Stderr, "modeseek ended with %v, want exit status %s\n", err, code)
 		os.Exit(1)

@@ -26,7 +26,9 @@ func TestForecastLeavesOutTheJournalAndTheStartUp(t *testing.T) {
 			return 0, nil
 		}})
 		for range 10 {
-			slow.FuncContext(t.Context(), nil)
+			if _, err := slow.FuncContext(t.Context(), nil); err != nil {
+				t.Fatal(err)
+			}
 		}
 		if len(forecasts) != 1 {
 			t.Fatalf("%d forecasts, want 1", len(forecasts))

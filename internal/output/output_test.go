@@ -47,7 +47,9 @@ func contains(t *testing.T, text string, pieces ...string) {
 }
 
 func TestAnyNameAndValueSurvive(t *testing.T) {
-	flag.Set("rapid.seed", "1")
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		t.Fatal(err)
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		name := rapid.SampledFrom([]string{"", "=", " +", "-", "@", "\t=", "\x1b[", "\u009b"}).Draw(t, "start") + rapid.StringN(1, 9, -1).Draw(t, "name")
 		x := rapid.Float64Range(-1e300, 1e300).Draw(t, "x")

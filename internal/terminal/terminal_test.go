@@ -13,13 +13,13 @@ import (
 func render(s Screen, fill func(*Page)) string {
 	p := Page{Screen: s}
 	fill(&p)
-	var b strings.Builder
-	p.WriteTo(&b)
-	return b.String()
+	return p.text.String()
 }
 
 func TestCleanLeavesNoControlCharacter(t *testing.T) {
-	flag.Set("rapid.seed", "1")
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		t.Fatal(err)
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		got := Clean(string(rapid.SliceOf(rapid.Byte()).Draw(t, "bytes")) + rapid.String().Draw(t, "text"))
 		if !utf8.ValidString(got) || strings.ContainsFunc(got, unicode.IsControl) || Clean(got) != got {
