@@ -27,6 +27,7 @@ type chain struct {
 	lo, hi   []float64
 	confined bool // lo and hi are not the whole box
 	plain    bool // a draw needs no rounding and no check
+	simple   bool // the options allow step in place of stepBlock
 	equality bool // a rule is an equality
 
 	heat   heat
@@ -64,7 +65,7 @@ func newChain(env *solver.Env, o Options) *chain {
 		lo: make([]float64, env.Dim), hi: ones(),
 		heat:    heat{curves: make([]curve, env.Dim), index: ones()},
 		current: point{ones(), math.Inf(1)}, best: point{ones(), math.Inf(1)}, wandered: ones(),
-		quencher: quencher{factor: 1},
+		batch: solver.Trials(1, env.Dim), quencher: quencher{factor: 1},
 	}
 	for _, r := range env.Rules {
 		c.equality = c.equality || r.Equal && env.Space.Size() == 0
@@ -134,23 +135,11 @@ func (c *chain) shapeCost(logT0 float64) {
 func (c *chain) run() {
 	c.begin()
 	for c.exit == "" {
-		batch := c.trials(int(c.blockSize))
-		for i := range batch {
-			c.propose(batch[i].U)
-		}
 		var open bool
-		if c.queue.resolution != nil {
-			open = c.askThroughQueue(batch)
+		if c.simple {
+			open = c.step()
 		} else {
-			open = c.ask(batch)
-		}
-		if len(batch) > 1 {
-			slices.SortStableFunc(batch, func(a, b solver.Trial) int { return cmp.Compare(a.Cost, b.Cost) })
-		}
-		for i := range batch {
-			if batch[i].Done && c.exit == "" {
-				c.judge(&batch[i])
-			}
+			open = c.stepBlock()
 		}
 		if c.period.due && c.exit == "" {
 			c.reanneal()
@@ -159,6 +148,44 @@ func (c *chain) run() {
 			c.stop(ExitExternal, fmt.Sprintf("the annealing's share of the budget of %d evaluations is spent", c.Budget))
 		}
 	}
+}
+
+// step is stepBlock for the default options, at which every instruction shows.
+func (c *chain) step() (open bool) {
+	batch := c.batch[:1]
+	t := &batch[0]
+	c.heat.stepper.Draw(c.env.Rand, t.U, c.current.u)
+	open = c.env.Ask(batch)
+	if t.Cost < c.list.Bar() {
+		c.list.Offer(t.U, t.Cost, c.env.Evaluations())
+	}
+	if t.Done {
+		c.judge(t)
+	}
+	return open
+}
+
+// stepBlock generates, evaluates and judges a block of states. It reports
+// whether the gate is still open.
+func (c *chain) stepBlock() (open bool) {
+	batch := c.trials(int(c.blockSize))
+	for i := range batch {
+		c.propose(batch[i].U)
+	}
+	if c.queue.resolution != nil {
+		open = c.askThroughQueue(batch)
+	} else {
+		open = c.ask(batch)
+	}
+	if len(batch) > 1 {
+		slices.SortStableFunc(batch, func(a, b solver.Trial) int { return cmp.Compare(a.Cost, b.Cost) })
+	}
+	for i := range batch {
+		if batch[i].Done && c.exit == "" {
+			c.judge(&batch[i])
+		}
+	}
+	return open
 }
 
 // trials returns n trials to fill in. The next call overwrites them.
@@ -246,8 +273,10 @@ func (c *chain) improve(t *solver.Trial) {
 // states only; the classical schemes have one time for both temperatures.
 func (c *chain) cool(accepted bool) {
 	step := accepted || !c.Loop.Retry
-	if step {
+	if step && c.Loop.Sequential {
 		c.coolParameters()
+	} else if step {
+		c.heat.advance() // what coolParameters would do, without the call
 	}
 	if accepted || step && c.Scheme != ASA {
 		c.cost.advance()

@@ -32,6 +32,7 @@ func (c *chain) chooseDraw() {
 	} else if c.heat.stepper == nil {
 		c.heat.stepper = asa.NewStepper(c.env.Dim)
 	}
+	c.simple = fast && c.plain && !c.Loop.Wander && c.Block.Size == 1 && c.Block.Window == 0 && c.queue.resolution == nil
 	c.heat.restart()
 }
 
