@@ -90,12 +90,12 @@ func write(t testing.TB, run Run) string {
 }
 
 func TestSizeIsBounded(t *testing.T) {
-	evaluations := 1_000_000
+	evaluations, sizes := 1_000_000, []int{2, 4, 100}
 	if testing.Short() {
-		evaluations = 20_000
+		evaluations, sizes = 20_000, []int{4}
 	}
 	long := strings.Repeat(`"&`, 200)
-	for _, params := range []int{2, 4, 100} {
+	for _, params := range sizes {
 		for _, extras := range []int{1, 60} {
 			run := newRun(t, long, params, 3000, evaluations/params/extras)
 			addText(&run, long, extras, 3000)

@@ -7,7 +7,6 @@ package table
 import (
 	"fmt"
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -182,16 +181,22 @@ func withoutUnit(name string) string {
 	return bare
 }
 
-var summaryLabel = regexp.MustCompile(`(?i)^((grand |sub-?)?totals?|sum|summe|gesamt|mean|average|avg|median|std\.? ?dev|count)\b`)
+var summaryLabels = []string{"total", "totals", "subtotal", "sub-total", "grand total", "sum", "summe", "gesamt",
+	"mean", "average", "avg", "median", "stdev", "stddev", "std dev", "count"}
 
 // IsSummary reports whether the row is labelled as a total, a mean or the like.
 func (r Row) IsSummary() bool {
 	for _, c := range r.Cells {
 		if c != "" && c[0] >= 'A' {
-			return strings.IndexByte("tsgmac", c[0]|0x20) >= 0 && summaryLabel.MatchString(c)
+			return slices.ContainsFunc(summaryLabels, func(label string) bool { return startsWithWord(c, label) })
 		}
 	}
 	return false
+}
+
+func startsWithWord(text, word string) bool {
+	n := len(word)
+	return len(text) >= n && strings.EqualFold(text[:n], word) && (len(text) == n || !isAlphanumeric(rune(text[n])))
 }
 
 // SplitNumber reports whether a row is too long because the comma in a number such as 0,1 or 1,234

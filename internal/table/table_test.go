@@ -123,7 +123,11 @@ func TestGivenDecimalMark(t *testing.T) {
 func TestGeneratedTables(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	pick := func(options ...string) string { return options[r.IntN(len(options))] }
-	for range 400 {
+	tables := 400
+	if testing.Short() {
+		tables = 40
+	}
+	for range tables {
 		sep, end, width := pick(",", ";", "\t", " ", "  ", ", ", "|"), pick("\n", "\r\n"), 2+r.IntN(4)
 		comma := !strings.Contains(sep, ",") && r.IntN(2) == 0
 		lines := []string{pick("", "Bench run", "Operator: A. N. Other", "y as a function of x", "# x and y", "Gain"+sep+"10"), pick("", "Date: 2024-01-02")}
@@ -162,15 +166,25 @@ func TestLimit(t *testing.T) {
 func TestMemoryIsThatOfTheNumbers(t *testing.T) {
 	const rows = 200_000
 	text := "x,y,unused\n" + strings.Repeat("1.25,2.5e-3,some text\n", rows)
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	n, err := readXY(text)
-	runtime.ReadMemStats(&after)
+	var start, parsed, read runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&start)
+	tab, err := Parse("d.csv", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	runtime.GC() // finding the header makes garbage, but only for the first rows
+	runtime.ReadMemStats(&parsed)
+	n, err := tab.Columns("x", "y")
+	runtime.ReadMemStats(&read)
 	if err != nil || len(n.Columns[1]) != rows || n.Line(rows-1) != rows+1 {
 		t.Fatal(err)
 	}
-	if used := after.TotalAlloc - before.TotalAlloc; used > 2*8*rows+8*input.MB {
-		t.Errorf("reading allocated %d bytes", used)
+	if parsed.HeapAlloc > start.HeapAlloc+input.MB {
+		t.Errorf("the table holds %d bytes beside its text", parsed.HeapAlloc-start.HeapAlloc)
+	}
+	if used := read.TotalAlloc - parsed.TotalAlloc; used > 2*8*rows+input.MB {
+		t.Errorf("reading the numbers allocated %d bytes", used)
 	}
 }
 
