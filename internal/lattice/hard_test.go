@@ -16,6 +16,7 @@ import (
 )
 
 func TestVastRanges(t *testing.T) {
+	skipIfShort(t)
 	const a, b, c = 123_456_789_012, 987_654_321_098, 5
 	for name, test := range map[string]struct {
 		cost   func(x []float64) float64
@@ -40,6 +41,7 @@ func TestVastRanges(t *testing.T) {
 }
 
 func TestManyParameters(t *testing.T) {
+	skipIfShort(t)
 	for name, test := range map[string]struct{ dim, values, budget int }{
 		"200 integers": {200, 100, 15_000},
 		"500 bits":     {500, 2, 8000},
@@ -98,6 +100,7 @@ func TestLimitOnManyParameters(t *testing.T) {
 }
 
 func TestKnapsack(t *testing.T) {
+	skipIfShort(t)
 	const items, capacity = 40, 500
 	r := rng.New(1)
 	var weights, values [items]int
@@ -134,6 +137,7 @@ func TestPlateauIsBoundedAndSaid(t *testing.T) {
 }
 
 func TestThinRegions(t *testing.T) {
+	skipIfShort(t)
 	bowl := func(x []float64) float64 {
 		return (x[0]-300)*(x[0]-300) + (x[1]-4000)*(x[1]-4000) + (x[2]-70)*(x[2]-70)
 	}
@@ -160,6 +164,7 @@ func TestThinRegions(t *testing.T) {
 }
 
 func TestEmptyRegion(t *testing.T) {
+	skipIfShort(t)
 	never := constraints.AtMost(func(x []float64) float64 { return x[0] + x[1] }, -1)
 	never.Name = "x0 + x1 <= -1"
 	for _, space := range []*constraints.Space{integers(2, 0, 9), integers(3, 0, 1e6), integers(300, 0, 9)} {
@@ -238,6 +243,7 @@ func TestSeparateBasins(t *testing.T) {
 }
 
 func TestCloseMinimaOnAVastRange(t *testing.T) {
+	skipIfShort(t)
 	const a, b = 400_000_000_123, 400_001_000_456
 	p := objective.Problem{Space: integers(2, 0, 1e12), Func: func(x []float64) float64 {
 		return min(math.Abs(x[0]-a), 2*math.Abs(x[0]-b)) + math.Abs(x[1]-a)

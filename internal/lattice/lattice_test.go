@@ -73,6 +73,7 @@ func TestFourMinima(t *testing.T) {
 }
 
 func TestNoScaleIsAssumed(t *testing.T) {
+	skipIfShort(t)
 	for name, change := range map[string]func(float64) float64{
 		"as it is": func(c float64) float64 { return c },
 		"× 1e-20":  func(c float64) float64 { return c * 1e-20 },
@@ -105,6 +106,7 @@ func TestSeriesParallelNetwork(t *testing.T) {
 }
 
 func TestStopsByItself(t *testing.T) {
+	skipIfShort(t)
 	res, out := run(t, gearTrain(), solver.Settings{}, Options{})
 	wantGlobals(t, res, bestGears...)
 	if res.Stop != objective.StopConverged || res.Complete || res.Evaluations > 200_000 {
