@@ -155,8 +155,12 @@ func (e *evolution) generation() bool {
 	if !e.update(e.z, e.y, e.order) {
 		return false
 	}
-	if r := e.radius(); r > 0.5 {
-		e.sigma *= 0.5 / r
+	most := 0.5
+	if e.opt.Cap > 0 {
+		most = max(e.opt.Cap, e.opt.Radius)
+	}
+	if r := e.radius(); r > most {
+		e.sigma *= most / r
 	}
 	return true
 }

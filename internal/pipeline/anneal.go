@@ -29,6 +29,7 @@ type chains struct {
 	globals  []*minimum
 	funnels  []funnel
 	surveyed int
+	finds    int
 	spent    [2]float64
 }
 
@@ -64,7 +65,7 @@ func (p *pipeline) nextChain() func(*worker) {
 		p.survey()
 	}
 	f := funnel{room: 1}
-	if len(q.funnels) == 0 || len(q.globals) > 0 && q.spent[0] < T("pglobal", 0.4)*q.spent[1] {
+	if len(q.funnels) == 0 || len(q.globals) > 0 && q.spent[0] < T("pglobal", 0.15)*q.spent[1]*float64(1+q.finds) {
 		f.floor, q.globals = q.globals[0], q.globals[1:]
 	} else {
 		f, q.funnels = q.funnels[0], q.funnels[1:]
@@ -74,7 +75,9 @@ func (p *pipeline) nextChain() func(*worker) {
 		c := &chain{worker: w, funnel: f, at: f.floor, trials: solver.Trials(block, w.env.Dim), low: 1e-10}
 		c.high = c.widest()
 		if f.better != nil {
-			c.low = c.high / T("low", 30)
+			c.low = c.high / T("low", 8)
+			w.fence = c.strays
+			c.better = slices.DeleteFunc(slices.Clone(f.better), func(m *minimum) bool { return dense.Dist(m.U, f.floor.U) > 2*f.room })
 		}
 		c.run()
 	}
@@ -99,19 +102,22 @@ func (p *pipeline) survey() {
 		tree.Add(m.U, m)
 	}
 	score := func(f funnel) float64 {
-		return f.room / math.Pow(float64(1+f.floor.annealed), T("cpen", 1)) / math.Pow(float64(len(f.better)-len(q.globals)+3), T("crank", 0.15))
+		return f.room / math.Pow(float64(1+f.floor.annealed), T("cpen", 1)) / math.Pow((f.floor.Cost-a.best.Cost)/(a.typical-a.best.Cost)+T("cfloor", 0.02), T("crank", 0.5))
 	}
 	slices.SortStableFunc(q.funnels, func(x, y funnel) int { return cmp.Compare(score(y), score(x)) })
 	slices.SortStableFunc(q.globals, func(x, y *minimum) int { return x.annealed - y.annealed })
 }
 
 func (c *chain) widest() float64 {
-	return min(0.5, T("widest", 0.7)*c.room/math.Sqrt(float64(c.env.Dim)))
+	return min(0.5, T("widest", 1.4)*c.room/math.Sqrt(float64(c.env.Dim)))
 }
 
 // strays reports whether u lies in the funnel of a minimum that was better than the chain's start.
 func (c *chain) strays(u []float64) bool {
 	limit := T("taboo", 0.5) * c.room
+	if m := c.owner(u, T("cshare", 0.7)); c.better != nil && m != nil && c.owner(c.floor.U, 1) != m {
+		return true
+	}
 	return slices.ContainsFunc(c.better, func(m *minimum) bool { return dense.Dist2(m.U, u) < limit*limit })
 }
 
@@ -155,6 +161,9 @@ func (c *chain) run() {
 			continue
 		}
 		c.remember(next)
+		if c.better == nil && next.hits == 1 && c.archive.global(next) {
+			c.chains.finds++
+		}
 		if next.Cost < lowest.Cost && !c.archive.tied(next, lowest) {
 			if next.hits > 1 && c.archive.global(next) {
 				return
@@ -305,13 +314,31 @@ func (c *chain) latticeStep() (*solver.Trial, local.Options) {
 	}
 	bar := c.multi[c.env.Rand.IntN(n)].Cost
 	bar = max(bar, c.at.Cost+T("bar", 0.5)*c.gap())
-	return c.bestNovel(bar, func(u []float64) {
+	from := solver.Trial{U: slices.Clone(c.at.U), Cost: c.at.Cost}
+	generate := func(u []float64) {
 		i := c.env.Rand.IntN(n)
 		a, b := c.multi[i], c.multi[(i+1+c.env.Rand.IntN(n-1))%n]
-		for k, v := range c.at.U {
+		for range int(T("short", 1)) {
+			if o := c.multi[c.env.Rand.IntN(n)]; o != a && dense.Dist2(o.U, a.U) < dense.Dist2(b.U, a.U) {
+				b = o
+			}
+		}
+		for k, v := range from.U {
 			u[k] = v + a.U[k] - b.U[k]
 		}
-	})
+	}
+	t, opt := c.bestNovel(bar, generate)
+	// While such steps lead down they land so near the bottom that they need no fit between them.
+	for misses := 0; t != nil && t.Cost < c.at.Cost && misses < int(T("greedy", 3)); misses++ {
+		if t.Cost < from.Cost {
+			from.Cost, misses = t.Cost, 0
+			copy(from.U, t.U)
+		}
+		if t, _ = c.bestNovel(from.Cost, generate); t == nil {
+			t = &from
+		}
+	}
+	return t, opt
 }
 
 // bestNovel generates a block of points that lie off every known minimum, and

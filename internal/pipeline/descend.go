@@ -60,7 +60,7 @@ func (p *pipeline) nextRestart() func(*worker) {
 	for range int(T("tour", 6)) {
 		i := p.env.Rand.IntN(len(r.latest))
 		_, d := p.archive.nearest(r.latest[i].U)
-		if T("far", 0) > 0 {
+		if T("far", 1) > 0 {
 			d = 1e9
 			if h := p.realms.tree.Nearest(make([]nearby.Hit[*minimum], 1), r.latest[i].U); len(h) > 0 {
 				d = h[0].Dist
@@ -84,7 +84,12 @@ func (p *pipeline) nextRestart() func(*worker) {
 		r.tried = nearby.Tree[int]{}
 	}
 	r.tried.Add(c.U, 0)
-	return func(w *worker) { w.descend(c.Point, local.Options{Radius: p.startRadius(c)}, math.Inf(-1)) }
+	opt := local.Options{Radius: p.startRadius(c)}
+	if p.env.Rand.Float64() < T("res", 0) {
+		opt.Population = math.Pow(T("respop", 3), p.env.Rand.Float64())
+		opt.Radius = min(c.spacing*0.25, T("resr", 0.1)) * (1 - 0.5*p.env.Rand.Float64())
+	}
+	return func(w *worker) { w.descend(c.Point, opt, math.Inf(-1)) }
 }
 
 // nextWide searches a whole cluster with a population large enough to follow
@@ -131,12 +136,19 @@ func (w *worker) descend(start local.Point, opt local.Options, rival float64) *m
 			opt.Avoid = func(u []float64) bool { return w.owner(u, share) != nil }
 		}
 	}
-	opt.Stride = T("stride", 0)
+	if w.fence != nil && T("fence", 1) > 0 {
+		opt.Avoid = w.fence
+	}
+	opt.Stride = T("stride", 0.15)
+	if T("stridev", 0) > 0 {
+		opt.Stride *= math.Pow(T("stridev", 0), 2*w.env.Rand.Float64()-1)
+	}
+	opt.Cap = T("cap", 0.5)
 	if roams && opt.Population == 0 && a.best != nil && w.env.Rand.Float64() < T("quick", 0) {
 		opt.Quick = true
 	}
 	opt.Watch = func(s *local.State) bool {
-		if share > 0 && s.Cost > a.bestCost() && w.owner(s.U, share) != nil {
+		if s.Cost > a.bestCost() && (share > 0 && w.owner(s.U, share) != nil || opt.Avoid != nil && w.fence != nil && w.fence(s.U)) {
 			entered = true
 			return false
 		}
@@ -145,7 +157,7 @@ func (w *worker) descend(start local.Point, opt local.Options, rival float64) *m
 			heading = m
 			return false
 		}
-		reach := T("rough", 3) * s.Gap
+		reach := T("rough", 1.5) * s.Gap
 		if s.Smooth {
 			reach = doubt * s.Gap
 		} else if s.Evaluations < 30*w.env.Dim {

@@ -40,17 +40,20 @@ type kind struct {
 // A worker is one search under way.
 type worker struct {
 	*pipeline
-	env  *solver.Env
-	kind *kind
+	env   *solver.Env
+	kind  *kind
+	fence func(u []float64) bool
 }
 
 func (p *pipeline) startKinds() {
+	// In many dimensions no sample is dense enough to tell basins apart.
+	dense := 0.15 + 0.85/(1+math.Pow(float64(p.env.Dim)/5, 4))
 	p.kinds = [kindCount]kind{
-		screened:  {next: p.nextScreened, share: T("screened", 1)},
-		inner:     {next: p.nextInner, share: T("inner", 0.5)},
-		restarts:  {next: p.nextRestart, share: T("restarts", 1)},
+		screened:  {next: p.nextScreened, share: T("screened", 1) * dense},
+		inner:     {next: p.nextInner, share: T("inner", 0.5) * dense},
+		restarts:  {next: p.nextRestart, share: T("restarts", 1.5)},
 		wide:      {next: p.nextWide, share: T("wide", 1)},
-		annealing: {next: p.nextChain, share: T("anneal", 1)},
+		annealing: {next: p.nextChain, share: T("anneal", 1.5)},
 		finishing: {next: p.nextFinish, share: T("finish", 0.2)},
 	}
 	// The cheap kinds get a start, which decides a run with a small budget.

@@ -123,8 +123,10 @@ func (w *worker) identify(m *minimum, gap float64) *minimum {
 		tested = append(tested, other)
 		rise := w.parted(m, other, d)
 		switch {
-		case !w.env.Running() && d > 1e-6:
-			m.converged = m.Cost < other.Cost && !a.tied(m, other) // too late to tell
+		case !w.env.Running() && d < 1e-4: // too late for tests, so distance decides
+			return other
+		case !w.env.Running():
+			m.converged = d > valleyLength && !a.valleys
 			return nil
 		case rise > 0:
 			height = min(height, rise)
