@@ -40,6 +40,7 @@ type descent struct {
 	calm   bool    // the cost was smooth when last that could be told
 	reach  float64 // the scale at which progress was last made
 
+	roughRise float64 // the largest over which the cost was at odds with a quadratic
 	lastRise float64 // of the stencil before this one
 	stayed   bool    // which found nothing better
 }
@@ -137,7 +138,7 @@ func (d *descent) iterate() bool {
 	} else if d.leaveFace(s.radius) {
 		smooth = false
 	}
-	d.report(max(fall/2, gain, s.rise), s.radius, smooth)
+	d.report(max(fall/2, gain, s.rise, d.opt.RR*d.roughRise), s.radius, smooth)
 	return false
 }
 
@@ -162,11 +163,12 @@ func (d *descent) judge(predicted bool, rounding float64) {
 	switch {
 	case !agrees && (!predicted || s.growth > 5), noisy && !predicted:
 		d.odds++
+d.roughRise = max(d.roughRise, d.lastRise)
 	case agrees && predicted:
 		d.odds = max(0, d.odds-1)
 	}
-	if d.odds == 0 {
-		d.reach = s.radius
+	if d.odds == 0 && (d.calm || d.roughRise == 0) {
+		d.reach, d.roughRise = s.radius, 0
 	}
 }
 

@@ -65,11 +65,12 @@ func (f *fit) newEvolution(radius, population float64, discrete bool) *evolution
 func (f *fit) evolve(radius, population float64, discrete bool) {
 	e := f.newEvolution(radius, population, discrete)
 	window := 6 + 12*e.n/len(e.trials)
-	tried := math.NaN()
+	tried, widest := math.NaN(), 0.0
 	for e.generation() {
 		if !(tried > 0) {
 			tried = e.spread
 		}
+		widest = max(widest, e.spread)
 		gap := e.spread * (1 + float64(e.n)/4)
 		if e.age > window {
 			gap = max(gap, 2*math.Abs(e.lows[e.age-1-window]-f.best.Cost)*e.falling(window))
@@ -91,7 +92,8 @@ func (f *fit) evolve(radius, population float64, discrete bool) {
 	if !f.over && !f.best.Smooth {
 		f.best.Gap = e.spread
 	}
-	f.best.Converged = !f.over
+	// A run that merely stagnates, with its members still far apart in cost, has not found the bottom.
+	f.best.Converged = !f.over && (f.best.Smooth || e.spread <= 1e-9*widest+solver.Rounding(f.best.Cost) || e.radius() < 1e-12)
 }
 
 // falling returns 1 if the last generations improved on those a window before, else 0.

@@ -67,7 +67,7 @@ type Options struct {
 	// if it keeps being drawn toward them.
 	Avoid func(u []float64) bool
 
-	Stride, Cap float64
+	Stride, Cap, RR float64
 
 	// Quick ends the fit where the quasi-Newton descent ends.
 	Quick bool

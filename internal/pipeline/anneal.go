@@ -148,13 +148,13 @@ func (c *chain) run() {
 	for misses := 0; misses < patience && c.env.Running(); {
 		move := slices.Index(c.spent[:], slices.Min(c.spent[:]))
 		next, cost := c.step(move)
-		if c.spent[move] += int(float64(cost+block) / T([]string{"hot", "cold", "lat"}[move], 1)); move != lattice || next != nil {
+		if c.spent[move] += int(float64(cost+block) / T([]string{"hot", "cold", "lat"}[move], []float64{1, 0.5, 1}[move])); move != lattice || next != nil {
 			misses++
 		}
 		c.chains.spent[min(len(c.better), 1)] += float64(cost)
 		if Log {
 			if next != nil {
-				fmt.Printf("   %d cost %d -> %.4g d %.3g hits %d blur %.2g stray %v\n", move, cost, next.Cost, dense.Dist(next.U, c.at.U), next.hits, next.blur, c.strays(next.U))
+				fmt.Printf("   [%.4g] %d cost %d -> %.4g d %.3g hits %d blur %.2g stray %v\n", c.floor.Cost, move, cost, next.Cost, dense.Dist(next.U, c.at.U), next.hits, next.blur, c.strays(next.U))
 			}
 		}
 		if next == nil || c.strays(next.U) {
@@ -257,7 +257,7 @@ func (c *chain) hotStep() (*solver.Trial, local.Options) {
 		if c.trials[i].Cost <= level {
 			c.low, c.high = scales[i]/T("nar", 4), min(c.widest(), scales[i]*8)
 			opt := local.Options{Radius: T("hotr", 0.15) * scales[i]}
-			if c.env.Rand.Float64() < T("pes", 0.3) {
+			if c.env.Rand.Float64() < T("pes", 0.1) {
 				opt.Population = math.Pow(T("hotpop", 4), c.env.Rand.Float64())
 				opt.Radius = T("hotesr", 0.4) * scales[i]
 			}

@@ -143,6 +143,8 @@ func (w *worker) descend(start local.Point, opt local.Options, rival float64) *m
 	if T("stridev", 0) > 0 {
 		opt.Stride *= math.Pow(T("stridev", 0), 2*w.env.Rand.Float64()-1)
 	}
+opt.RR = T("rr", 1)
+if w.kind == &w.kinds[annealing] {opt.RR = T("rra", 1)}
 	opt.Cap = T("cap", 0.5)
 	if roams && opt.Population == 0 && a.best != nil && w.env.Rand.Float64() < T("quick", 0) {
 		opt.Quick = true
