@@ -18,6 +18,9 @@ const (
 	UTF16LE
 	UTF16BE
 	Windows1252
+
+	// Mixed is UTF-8 with stray bytes of Windows-1252, as when text is pasted from one file into another.
+	Mixed
 )
 
 // An Encoding is how a file stores its text. The zero value is plain UTF-8.
@@ -34,7 +37,7 @@ func Decode(name, raw string) (Text, error) {
 		return Text{}, fault
 	}
 	enc, body := detect(raw)
-	whole := true
+	whole, original := true, ""
 	switch enc.Charset {
 	case UTF8:
 		if whole = utf8.ValidString(body); !whole {
@@ -43,7 +46,9 @@ func Decode(name, raw string) (Text, error) {
 	case UTF16LE, UTF16BE:
 		body, whole = decodeUTF16(body, enc.Charset)
 	case Windows1252:
-		body = decode1252(body)
+		body = decodeBy(body, next1252)
+	case Mixed:
+		body, original = decodeBy(body, nextMixed), raw
 	}
 	if at := binaryAt(body); at >= 0 {
 		return Text{}, &Error{File: name, Line: lineAt(body, at), Cause: "this is binary data, not text", Fix: "check that it is the right file"}
@@ -51,10 +56,11 @@ func Decode(name, raw string) (Text, error) {
 	if !whole {
 		return Text{}, &Error{File: name, Line: lineAt(body, len(body)), Cause: "the text is damaged or cut short in the middle of a character", Fix: "save the file again as UTF-8"}
 	}
-	return Text{Content: body, Encoding: enc, Size: int64(len(raw))}, nil
+	return Text{Content: body, Encoding: enc, Size: int64(len(raw)), mixed: original}, nil
 }
 
-// Encode is the inverse of Decode. A character that Windows-1252 lacks is written as '?'.
+// Encode is the inverse of Decode, except that Mixed is written as UTF-8; see [Text.Edit].
+// A character that Windows-1252 lacks is written as '?'.
 func (e Encoding) Encode(text string) []byte {
 	if e.BOM {
 		text = "\uFEFF" + text
@@ -110,6 +116,8 @@ func detect(raw string) (Encoding, string) {
 		return Encoding{Charset: UTF16BE}, raw
 	case utf8.ValidString(raw):
 		return Encoding{}, raw
+	case strings.ContainsFunc(raw, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }):
+		return Encoding{Charset: Mixed}, raw
 	}
 	return Encoding{Charset: Windows1252}, raw
 }
@@ -181,19 +189,32 @@ func encodeUTF16(text string, order binary.AppendByteOrder) []byte {
 	return out
 }
 
-// decode1252 keeps the five unassigned bytes as the control characters of the same number,
-// as Windows does, so that every file can be written back.
-func decode1252(raw string) string {
+// decodeBy decodes raw with a function that reads its first character.
+func decodeBy(raw string, next func(string) (r rune, size int)) string {
 	var b strings.Builder
 	b.Grow(len(raw) + len(raw)/16)
-	for i := range len(raw) {
-		r := charmap.Windows1252.DecodeByte(raw[i])
-		if r == utf8.RuneError {
-			r = rune(raw[i])
-		}
+	for raw != "" {
+		r, size := next(raw)
 		b.WriteRune(r)
+		raw = raw[size:]
 	}
 	return b.String()
+}
+
+// next1252 keeps the five unassigned bytes as the control characters of the same number,
+// as Windows does, so that every file can be written back.
+func next1252(raw string) (r rune, size int) {
+	if r = charmap.Windows1252.DecodeByte(raw[0]); r == utf8.RuneError {
+		r = rune(raw[0])
+	}
+	return r, 1
+}
+
+func nextMixed(raw string) (r rune, size int) {
+	if r, size = utf8.DecodeRuneInString(raw); size > 1 {
+		return r, size
+	}
+	return next1252(raw)
 }
 
 func encode1252(text string) []byte {

@@ -7,7 +7,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // MB is the unit of the size limits.
@@ -18,9 +20,42 @@ var ErrTooLarge = errors.New("file too large")
 
 // Text is the decoded content of a file.
 type Text struct {
-	Content  string   // UTF-8 without a byte-order mark; line ends are as they were
-	Encoding Encoding // Encoding.Encode(Content) gives the file's bytes again
-	Size     int64    // of the file, in bytes
+	Content  string // UTF-8 without a byte-order mark; line ends are as they were
+	Encoding Encoding
+	Size     int64 // of the file, in bytes
+
+	mixed string // the file's bytes, if its charset is Mixed
+}
+
+// An Edit replaces the bytes of a text's content from From up to To.
+type Edit struct {
+	From, To int
+	Text     string
+}
+
+// Edit returns the bytes of the file with the edits made, and every other byte as it was.
+// The edits must be in order, and must not overlap.
+func (t Text) Edit(edits []Edit) []byte {
+	source, offset := t.Content, func(at int) int { return at }
+	if t.Encoding.Charset == Mixed {
+		raw, decoded := 0, 0
+		source, offset = t.mixed, func(at int) int {
+			for decoded < at {
+				r, size := nextMixed(t.mixed[raw:])
+				raw, decoded = raw+size, decoded+utf8.RuneLen(r)
+			}
+			return raw
+		}
+	}
+	var out strings.Builder
+	done := 0
+	for _, e := range edits {
+		out.WriteString(source[done:offset(e.From)])
+		out.WriteString(e.Text)
+		done = offset(e.To)
+	}
+	out.WriteString(source[done:])
+	return t.Encoding.Encode(out.String())
 }
 
 // ReadText reads and decodes a regular file of at most limit bytes. A larger one is refused
@@ -82,7 +117,7 @@ func unreadable(path string, err error) error {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		fault.Cause, fault.Fix = "no such file", "check the path"
-		if near := Nearest(filepath.Base(path), siblings(path)); near != "" {
+		if near := likelyFile(path); near != "" {
 			fault.Fix = fmt.Sprintf("did you mean %q?", near)
 		}
 	case errors.Is(err, fs.ErrPermission):
@@ -95,6 +130,18 @@ func unreadable(path string, err error) error {
 		fault.Cause = "cannot read the file: " + reason.Error()
 	}
 	return fault
+}
+
+// likelyFile returns the name in the same folder that a missing file is most likely a slip for.
+// The stem and the extension are judged apart: filter.toml is no candidate for filter.cir.
+func likelyFile(path string) string {
+	name := filepath.Base(path)
+	ext := strings.ToLower(filepath.Ext(name))
+	return Nearest(name, slices.DeleteFunc(siblings(path), func(other string) bool {
+		otherExt := strings.ToLower(filepath.Ext(other))
+		forgotten := strings.EqualFold(name+otherExt, other)
+		return !forgotten && editDistance([]rune(ext), []rune(otherExt)) > 1
+	}))
 }
 
 // siblings lists some of the other names in the folder of path.

@@ -33,6 +33,17 @@ func TestDecode(t *testing.T) {
 	}
 }
 
+func TestStrayByteInUTF8(t *testing.T) {
+	text, err := Decode("f", "* 25\xB0C\nC1 1µ\nC2 2\xB5\nC3 3\xB5 Ω")
+	if err != nil || text.Content != "* 25°C\nC1 1µ\nC2 2µ\nC3 3µ Ω" {
+		t.Fatalf("got %q, %v", text.Content, err)
+	}
+	at := strings.Index(text.Content, "2µ")
+	if got := string(text.Edit([]Edit{{at, at + len("2µ"), "47n"}})); got != "* 25\xB0C\nC1 1µ\nC2 47n\nC3 3\xB5 Ω" {
+		t.Errorf("edited to %q", got)
+	}
+}
+
 func TestDecodeRefuses(t *testing.T) {
 	for raw, want := range map[string]string{
 		"PK\x03\x04rest":                          "f: this is a spreadsheet",
@@ -53,12 +64,12 @@ func TestDecodeRefuses(t *testing.T) {
 
 // FuzzDecode checks that whatever is accepted can be written back byte for byte.
 func FuzzDecode(f *testing.F) {
-	for _, seed := range []string{"", "a", "\x81\x8d\x8f\x90\x9d\x80\xff", "\xFF\xFE=\xD8\x00\xDEa\x00", "\xEF\xBB\xBF\xEF\xBB\xBF", "\x00a\xFF\xFD"} {
+	for _, seed := range []string{"", "a", "µ\xB5\uFFFD", "\x81\x8d\x8f\x90\x9d\x80\xff", "\xFF\xFE=\xD8\x00\xDEa\x00", "\xEF\xBB\xBF\xEF\xBB\xBF", "\x00a\xFF\xFD"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, raw string) {
-		if text, err := Decode("f", raw); err == nil && string(text.Encoding.Encode(text.Content)) != raw {
-			t.Errorf("%q came back as %q", raw, text.Encoding.Encode(text.Content))
+		if text, err := Decode("f", raw); err == nil && string(text.Edit(nil)) != raw {
+			t.Errorf("%q came back as %q", raw, text.Edit(nil))
 		}
 	})
 }
@@ -78,6 +89,9 @@ func TestReadText(t *testing.T) {
 	}{
 		{path, "limit of 4 bytes", ErrTooLarge},
 		{filepath.Join(dir, "decya.csv"), `did you mean "decay.csv"?`, fs.ErrNotExist},
+		{filepath.Join(dir, "decay"), `did you mean "decay.csv"?`, fs.ErrNotExist},
+		{filepath.Join(dir, "decay.cvs"), `did you mean "decay.csv"?`, fs.ErrNotExist},
+		{filepath.Join(dir, "decay.cir"), "check the path", fs.ErrNotExist},
 		{dir, "folder", nil},
 		{os.DevNull, "not a regular file", nil},
 	} {

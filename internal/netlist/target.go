@@ -207,22 +207,19 @@ func (n *Netlist) Rewrite(targets []*Target, values []float64) ([]byte, error) {
 		order[i] = i
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(targets[a].value.at, targets[b].value.at) })
-	var out strings.Builder
-	text, done := n.main.text.Content, int32(0)
+	var edits []input.Edit
 	for _, i := range order {
 		t := targets[i]
 		if old, plain := t.Value(); plain && old == values[i] && !si.LooksMega(t.value.text) {
 			continue
 		}
-		out.WriteString(text[done:t.value.at])
+		text := si.FormatSPICE(values[i])
 		if t.value.text == "" {
-			out.WriteString(" DC ")
+			text = " DC " + text
 		} else if t.value.bracketed() && !strings.ContainsAny(n.main.clean[t.value.at-1:t.value.at], " =,()") {
-			out.WriteByte(' ') // R1 a b{x}
+			text = " " + text // R1 a b{x}
 		}
-		out.WriteString(si.FormatSPICE(values[i]))
-		done = t.value.end()
+		edits = append(edits, input.Edit{From: int(t.value.at), To: int(t.value.end()), Text: text})
 	}
-	out.WriteString(text[done:])
-	return n.main.text.Encoding.Encode(out.String()), nil
+	return n.main.text.Edit(edits), nil
 }
