@@ -15,8 +15,8 @@ const (
 	// steadyAfter is how long a search must run before its pace means anything.
 	steadyAfter = 500 * time.Millisecond
 
-	// mostWarmUp bounds the warm-up where there are many workers, or their number is unknown.
-	mostWarmUp = 16
+	// mostSample bounds the sample where there are many workers, or their number is unknown.
+	mostSample = 16
 )
 
 // A Listener is told what happens during a run. Any of its functions may be
@@ -75,9 +75,8 @@ type monitor struct {
 	// forecast says that one is still to be made.
 	forecast bool
 
-	// warmUp is the number of first evaluations that do not count toward the pace,
-	// because they include starting a program or waiting for a worker.
-	warmUp int
+	// sample is the fewest timed evaluations that give a pace.
+	sample int
 
 	mu       sync.Mutex
 	began    time.Time // when the warm-up ended
@@ -86,6 +85,10 @@ type monitor struct {
 	earlier  objective.Progress // the sum of the searches that have ended
 	current  objective.Progress
 	finished int // calls that have returned since current
+
+	// A call that makes more run at once than ever before is cold: it includes
+	// starting a program or waiting for a worker. Timing starts after the last.
+	running, peak, cold int
 }
 
 func newMonitor(l Listener, userCost func(float64) float64, total float64) *monitor {
@@ -98,15 +101,15 @@ func (m *monitor) observe(p objective.Progress) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.current, m.finished = p, 0
-	m.warm()
+	if p := m.sum(); p.Evaluations == p.Replayed {
+		m.restartClock()
+	}
 	m.tell()
 }
 
-// warm starts the clock again for as long as the warm-up, or the reading of a journal, lasts.
-func (m *monitor) warm() {
-	if p := m.sum(); p.Evaluations-p.Replayed <= m.warmUp {
-		m.began, m.untimed = time.Now(), p.Evaluations-p.Replayed
-	}
+func (m *monitor) restartClock() {
+	p := m.sum()
+	m.began, m.untimed = time.Now(), p.Evaluations-p.Replayed
 }
 
 // next starts the count for a further search of the same run.
@@ -128,27 +131,43 @@ func (m *monitor) sum() objective.Progress {
 // counting returns p with each call reported as it returns. The observer hears
 // only of whole batches, and one batch of a slow objective can take an hour.
 func (m *monitor) counting(p objective.Problem) objective.Problem {
-	count := func(ctx context.Context) {
-		m.mu.Lock()
-		defer m.mu.Unlock()
-		m.finished++
-		if m.warm(); ctx.Err() == nil && time.Since(m.drawn) >= redrawEvery {
-			m.tell()
-		}
-	}
 	if measure := p.Measure; measure != nil {
 		p.Measure = func(ctx context.Context, x []float64, result *objective.Measurement) error {
-			defer count(ctx)
+			defer m.end(ctx, m.begin())
 			return measure(ctx, x, result)
 		}
 	}
 	if cost := p.FuncContext; cost != nil {
 		p.FuncContext = func(ctx context.Context, x []float64) (float64, error) {
-			defer count(ctx)
+			defer m.end(ctx, m.begin())
 			return cost(ctx, x)
 		}
 	}
 	return p
+}
+
+// begin notes the start of a call, and reports whether it is cold.
+func (m *monitor) begin() (cold bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.running++; m.running <= m.peak {
+		return false
+	}
+	m.peak, m.cold = m.running, m.cold+1
+	return true
+}
+
+func (m *monitor) end(ctx context.Context, cold bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.running, m.finished = m.running-1, m.finished+1
+	if cold {
+		m.cold--
+		m.restartClock()
+	}
+	if ctx.Err() == nil && time.Since(m.drawn) >= redrawEvery {
+		m.tell()
+	}
 }
 
 func (m *monitor) tell() {
@@ -156,7 +175,7 @@ func (m *monitor) tell() {
 	p := m.sum()
 	s := Status{Done: p.Evaluations, Total: m.total, Best: m.userCost(p.Best)}
 	made := p.Evaluations - p.Replayed - m.untimed
-	if elapsed := m.drawn.Sub(m.began); elapsed >= steadyAfter && made >= m.warmUp {
+	if elapsed := m.drawn.Sub(m.began); elapsed >= steadyAfter && made >= m.sample && m.cold == 0 {
 		s.Rate = float64(made) / elapsed.Seconds()
 	}
 	if m.forecast && s.SecondsLeft() >= 1 && m.listener.Forecast != nil {

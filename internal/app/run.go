@@ -75,7 +75,7 @@ func (s *searcher) watch() {
 	s.monitor = newMonitor(s.Listener, s.Problem.UserCost, total)
 	s.monitor.forecast = s.Exhaustive
 	if s.Problem.Slow || s.Remote.URL != "" {
-		s.monitor.forecast, s.monitor.warmUp = true, min(s.workers, mostWarmUp)
+		s.monitor.forecast, s.monitor.sample = true, min(s.workers, mostSample)
 		s.target = s.monitor.counting(s.target)
 	}
 	s.control = objective.Control{
