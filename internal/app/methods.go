@@ -78,9 +78,13 @@ func (s *searcher) search(ctx context.Context) error {
 	case Anneals(s.Method):
 		return s.anneal(ctx)
 	}
-	res, err := search.Minimize(ctx, s.target, search.Options{
+	o := search.Options{
 		Budget: s.Budget, Seed: s.Seed, Workers: s.workers, Control: s.control, Method: randomSearches[s.Method], Steer: s.steer(),
-	})
+	}
+	if given := s.Problem.BeckerLago; s.Method == beckerLago {
+		o.Confidence, o.Share, o.Retain, o.ErrorBound = given.Confidence, given.Share, given.Retain, given.ErrorBound
+	}
+	res, err := search.Minimize(ctx, s.target, o)
 	s.out.Result, s.out.Steps = res.Result, res.Subregions
 	return err
 }

@@ -145,13 +145,16 @@ func (plan *Plan) chooseMethod() error {
 		plan.Method = cmp.Or(string(plan.Anneal.Scheme), string(anneal.ASA))
 	}
 	plan.Method = cmp.Or(plan.Method, string(plan.Anneal.Scheme), Hybrid)
+	if p.Has("becker_lago") && plan.Method != beckerLago {
+		plan.warnUnused("becker_lago", beckerLago)
+	}
 	switch {
 	case Anneals(plan.Method):
 		plan.Anneal.Scheme = anneal.Scheme(plan.Method)
 	case plan.ASAOpt != "":
 		return plan.needs("--asa-opt", "asa")
 	case p.Has("anneal"):
-		plan.Warnings = append(plan.Warnings, p.Error("anneal", "the method "+plan.Method+" does not use this section", "choose --method asa").Error())
+		plan.warnUnused("anneal", "asa")
 	}
 	switch {
 	case plan.Smooth && plan.Method != Hybrid:
@@ -160,6 +163,11 @@ func (plan *Plan) chooseMethod() error {
 		return plan.needs("--interactive", Hybrid+" or "+beckerLago)
 	}
 	return nil
+}
+
+func (plan *Plan) warnUnused(section, method string) {
+	unused := plan.Problem.Error(section, "the method "+plan.Method+" does not use this section", "choose --method "+method)
+	plan.Warnings = append(plan.Warnings, unused.Error())
 }
 
 func (plan *Plan) needs(flag, method string) error {

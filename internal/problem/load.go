@@ -78,6 +78,7 @@ func load(path string, document *tomldoc.Value) (*Problem, error) {
 	for _, step := range []func() error{
 		l.readFormat, l.checkLayout, l.readSearch, l.readParameters, l.readDefinitions, l.openSource,
 		l.buildDefinitions, l.readGoal, l.readConstraints, l.prepareSource, l.readAnneal, l.readRobust,
+		l.readBeckerLago,
 	} {
 		if err := step(); err != nil {
 			if closer, ok := l.Source.(io.Closer); ok {

@@ -56,6 +56,9 @@ type Problem struct {
 	// Search holds the [search] table.
 	Search Search
 
+	// BeckerLago holds the [becker_lago] table.
+	BeckerLago BeckerLago
+
 	// Anneal holds the [anneal] table.
 	Anneal anneal.Options
 
@@ -101,6 +104,15 @@ type Search struct {
 	Target     *float64      `toml:"target"` // in the user's own sign
 	Noisy      bool          `toml:"noisy"`
 	Exhaustive bool          `toml:"exhaustive"`
+}
+
+// BeckerLago holds the settings of the stepwise random search. Zero stands for a
+// key that is not given.
+type BeckerLago struct {
+	Confidence float64  `toml:"confidence"`
+	Share      float64  `toml:"share"`
+	Retain     int      `toml:"retain"`
+	ErrorBound *float64 `toml:"error_bound"` // in the sign that is minimised, once loaded
 }
 
 // UserCost converts a cost of the Objective to the user's own sign, or back.

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -14,6 +15,7 @@ import (
 	"github.com/modeseek/modeseek/internal/program"
 	"github.com/modeseek/modeseek/internal/source"
 	"github.com/modeseek/modeseek/internal/tomldoc"
+	"github.com/modeseek/modeseek/search"
 )
 
 // An opener decodes a section and opens its source.
@@ -27,7 +29,7 @@ var sources = map[string]opener{
 }
 
 // settingNames are the sections that hold the settings of other packages.
-var settingNames = []string{"anneal", "robust"}
+var settingNames = []string{"anneal", "becker_lago", "robust"}
 
 func sourceNames() []string { return slices.Sorted(maps.Keys(sources)) }
 
@@ -109,6 +111,31 @@ func (l *loader) readRobust() error {
 		*limit = l.UserCost(*limit)
 	}
 	return l.placed("", l.Robust.Check(l.Objective.Space))
+}
+
+func (l *loader) readBeckerLago() error {
+	table, s := l.document.Get("becker_lago"), &l.BeckerLago
+	if table == nil {
+		return nil
+	}
+	if err := tomldoc.Decode(table, s); err != nil {
+		return err
+	}
+	switch {
+	case table.Get("confidence") != nil && !(s.Confidence > 0 && s.Confidence < 1):
+		return table.Get("confidence").Error("it must lie between 0 and 1", "write 0.95 for 95%")
+	case table.Get("share") != nil && !(s.Share > 0 && s.Share < 1):
+		return table.Get("share").Error("it must lie between 0 and 1", "write 0.04 for 4% of the space")
+	case table.Get("retain") != nil && s.Retain < 1:
+		return table.Get("retain").Error("it must be at least 1", "give the number of points to cluster, such as 25")
+	case s.ErrorBound != nil:
+		*s.ErrorBound = l.UserCost(*s.ErrorBound)
+	}
+	// The numbers are the paper's, which the search takes for a key that is left out.
+	if _, err := search.TrialCount(cmp.Or(s.Confidence, 0.95), cmp.Or(s.Share, 0.04), cmp.Or(s.Retain, 25)); err != nil {
+		return table.Error(err.Error(), "")
+	}
+	return nil
 }
 
 // placed gives the file and line to an error that has only the end of a key.
