@@ -59,12 +59,24 @@ func (s *searcher) analyse(ctx context.Context) {
 	if out.Err == nil && s.Robust.Enabled() {
 		s.rank(ctx)
 	}
+	out.gatherGroups()
 	if out.Err == nil && ctx.Err() != nil {
 		out.Err = ctx.Err()
 	}
 	if ctx.Err() != nil && out.Stop != objective.StopInterrupted && !out.Failed() {
 		out.Stop, out.Reason = objective.StopInterrupted, out.Reason+", and the analysis of the results was interrupted"
 	}
+}
+
+// gatherGroups moves the swaps and decade shifts of each minimum up behind it.
+func (o *Outcome) gatherGroups() {
+	order := make([]int, 0, len(o.Order))
+	for _, g := range explain.Groups(o.Pick(o.Order)) {
+		for _, k := range g.Members {
+			order = append(order, o.Order[k])
+		}
+	}
+	o.Order = order
 }
 
 func (s *searcher) findStandardErrors(ctx context.Context) {

@@ -65,7 +65,8 @@ type Outcome struct {
 	// Robustness holds the solutions that were analysed, the preferred one first.
 	Robustness []robust.Solution
 
-	// Order lists the positions of all minima, the preferred one first.
+	// Order lists the positions of all minima, the preferred one first, and each
+	// followed by its swaps and decade shifts.
 	Order []int
 
 	// Checks and RobustEvaluations count the evaluations made after the search:
@@ -90,6 +91,24 @@ func (o *Outcome) Globals() (n int) {
 		}
 	}
 	return n
+}
+
+// Numbers returns the number by which people know each minimum: its place in Order, from 1.
+func (o *Outcome) Numbers() []int {
+	numbers := make([]int, len(o.Minima))
+	for k, i := range o.Order {
+		numbers[i] = k + 1
+	}
+	return numbers
+}
+
+// Pick returns the minima at the given positions.
+func (o *Outcome) Pick(positions []int) []objective.Minimum {
+	minima := make([]objective.Minimum, len(positions))
+	for k, i := range positions {
+		minima[k] = o.Minima[i]
+	}
+	return minima
 }
 
 // Rootless reports whether the problem is a system of equations and no root was found.

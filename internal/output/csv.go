@@ -55,7 +55,7 @@ func csvHeader(titles []string) []string {
 }
 
 func csvFields(o *app.Outcome) (fields []field) {
-	names := paramNames(o.Space)
+	names, numbers := paramNames(o.Space), o.Numbers()
 	for i, name := range names {
 		fields = append(fields, field{name, func(m int) string { return csvNumber(o.Minima[m].X[i]) }})
 	}
@@ -65,6 +65,7 @@ func csvFields(o *app.Outcome) (fields []field) {
 		field{"uncertainty", func(m int) string { return csvNumber(o.Minima[m].Uncertainty) }},
 		field{"hits", func(m int) string { return strconv.Itoa(o.Minima[m].Hits) }},
 		field{"family", func(m int) string { return strconv.Itoa(o.Minima[m].Family) }},
+		field{"number", func(m int) string { return strconv.Itoa(numbers[m]) }},
 	)
 	if len(o.StandardErrors) > 0 {
 		for i, name := range names {
@@ -93,7 +94,9 @@ func csvRobustFields(o *app.Outcome) []field {
 		}}
 	}
 	return []field{
-		analysed("rank", func(s *robust.Solution) string { return strconv.Itoa(slices.Index(o.Order, s.Index) + 1) }),
+		analysed("rank", func(s *robust.Solution) string {
+			return strconv.Itoa(1 + slices.IndexFunc(o.Robustness, func(r robust.Solution) bool { return r.Index == s.Index }))
+		}),
 		analysed("worst_case", func(s *robust.Solution) string { return csvNumber(s.WorstCase) }),
 		analysed("mean", func(s *robust.Solution) string { return csvNumber(s.Mean) }),
 		analysed("deviation", func(s *robust.Solution) string { return csvNumber(s.Deviation) }),

@@ -101,33 +101,26 @@ func (f *Files) checkNetlist() error {
 // nothing replaces no file. It returns notes for the user.
 func (f *Files) Write(ctx context.Context, o *app.Outcome) (notes []string, err error) {
 	errs := []error{f.tracer.close()}
-	write := func(path string, fill func(io.Writer) error) bool {
+	write := func(path string, fill func(io.Writer) error) {
 		switch {
 		case path == "" || path == Stdout:
-			return false
 		case len(o.Minima) == 0:
 			notes = append(notes, path+" was not written, since there is no result")
-			return false
+		default:
+			errs = append(errs, outfile.Write(path, fill))
 		}
-		err := outfile.Write(path, fill)
-		errs = append(errs, err)
-		return err == nil
 	}
 	write(f.CSV, func(w io.Writer) error { return CSV(w, o) })
-	if write(f.Netlist, func(w io.Writer) error { return f.netlist(w, o) }) && len(o.Minima) > 1 && f.Pick == 0 && o.Order[0] != 0 {
-		notes = append(notes, fmt.Sprintf("%s has the values of #%d, the preferred solution", f.Netlist, o.Order[0]+1))
-	}
+	write(f.Netlist, func(w io.Writer) error { return f.netlist(w, o) })
 	write(f.Report, func(w io.Writer) error { return f.report(ctx, w, o) })
 	return notes, errors.Join(errs...)
 }
 
 func (f *Files) netlist(w io.Writer, o *app.Outcome) error {
-	chosen := o.Order[0]
 	if f.Pick > len(o.Minima) {
 		return fmt.Errorf("--pick is %d, but the last solution is #%d", f.Pick, len(o.Minima))
-	} else if f.Pick > 0 {
-		chosen = f.Pick - 1
 	}
+	chosen := o.Order[max(f.Pick-1, 0)]
 	text, err := f.circuit.Netlist(o.Minima[chosen].X)
 	if err == nil {
 		_, err = w.Write(text)

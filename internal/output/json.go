@@ -45,6 +45,7 @@ type jsonMinimum struct {
 	X              named  `json:"x"`
 	Cost           finite `json:"cost"`
 	Global         bool   `json:"global"`
+	Number         int    `json:"number"`
 	Uncertainty    finite `json:"uncertainty"`
 	Hits           int    `json:"hits"`
 	Found          int    `json:"found"`
@@ -105,9 +106,10 @@ func JSON(w io.Writer, o *app.Outcome) error {
 	if o.Failed() {
 		doc.Error = o.Err.Error()
 	}
+	numbers := o.Numbers()
 	for i, m := range o.Minima {
 		entry := jsonMinimum{
-			X: named{names, m.X}, Cost: finite(m.Cost), Global: m.Global,
+			X: named{names, m.X}, Cost: finite(m.Cost), Global: m.Global, Number: numbers[i],
 			Uncertainty: finite(m.Uncertainty), Hits: m.Hits, Found: m.Found, Family: m.Family,
 		}
 		if _, ok := o.StandardError(i, 0); ok {

@@ -32,7 +32,7 @@ func (t *text) minima(positions []int, most int) {
 	rows := t.grouped(positions, most)
 	rows = rows[:t.limit(len(rows), most)]
 	params := t.limit(t.Space.Len(), listedParams)
-	columns := slices.Concat([]terminal.Column{column("#", rows, func(r row) string { return strconv.Itoa(r.index + 1) })},
+	columns := slices.Concat([]terminal.Column{column("#", rows, t.label)},
 		t.valueColumns(rows, params), t.costColumns(rows), t.robustColumns(rows), groupColumns(rows))
 	t.Gap()
 	if t.Fitting(columns) == len(columns) {
@@ -48,6 +48,15 @@ func (t *text) minima(positions []int, most int) {
 	if t.more(hidden, ""); hidden == 0 && len(rows) < len(positions) && t.Minima[positions[0]].Global {
 		t.Line(terminal.Faint, "  --all gives each its own row")
 	}
+}
+
+// label returns the numbers of the minima that a row stands for.
+func (t *text) label(r row) string {
+	first := t.numbers[r.index]
+	if n := len(r.group.Members); n > 1 {
+		return fmt.Sprintf("%d-%d", first, first+n-1)
+	}
+	return strconv.Itoa(first)
 }
 
 // sideways adds a table that is too wide for the screen with one column for each
@@ -85,11 +94,7 @@ func (t *text) grouped(positions []int, most int) (rows []row) {
 		}
 		return rows
 	}
-	minima := make([]objective.Minimum, len(positions))
-	for k, i := range positions {
-		minima[k] = t.Minima[i]
-	}
-	for _, g := range explain.Groups(minima) {
+	for _, g := range explain.Groups(t.Pick(positions)) {
 		rows = append(rows, row{positions[g.Members[0]], g})
 	}
 	return rows

@@ -32,12 +32,13 @@ type charter interface {
 func (f *Files) report(ctx context.Context, w io.Writer, o *app.Outcome) error {
 	p := f.plan.Problem
 	minimised := o.Minimised()
+	minimised.Minima = minimised.Pick(o.Order)
 	run := report.Run{
 		Title: app.Title(p), Method: o.Method, Seed: o.Seed, Maximize: o.Sense == problem.Maximize,
 		Space: o.Space, Result: minimised.Result, Subregions: minimised.Steps, Samples: f.recorder,
 		Relations: sharedFacts(o), Columns: reportColumns(o),
 	}
-	digits := digitsApart(points(o.Minima[:min(len(o.Minima), reportRows)]))
+	digits := digitsApart(points(minimised.Minima, reportRows))
 	run.Value = func(p constraints.Param, v float64) string { return value(p, v, digits) }
 	for _, s := range o.Stages {
 		run.Stages = append(run.Stages, report.Stage(s))
@@ -57,24 +58,24 @@ func (f *Files) report(ctx context.Context, w io.Writer, o *app.Outcome) error {
 	}
 	if source, ok := p.Source.(charter); ok {
 		var err error
-		if run.Charts, err = source.Charts(context.WithoutCancel(ctx), points(o.Minima[:min(len(o.Minima), report.MostCurves)])); err != nil {
+		if run.Charts, err = source.Charts(context.WithoutCancel(ctx), points(minimised.Minima, report.MostCurves)); err != nil {
 			run.Notes = append(run.Notes, fmt.Sprintf("The curves could not be drawn: %v", err))
 		}
 	}
 	return report.Write(w, run)
 }
 
-func points(minima []objective.Minimum) (xs [][]float64) {
-	for _, m := range minima {
+func points(minima []objective.Minimum, most int) (xs [][]float64) {
+	for _, m := range minima[:min(len(minima), most)] {
 		xs = append(xs, m.X)
 	}
 	return xs
 }
 
 func reportColumns(o *app.Outcome) (columns []report.Column) {
-	add := func(title string, rows int, cell func(minimum int) report.Cell) {
+	add := func(title string, cell func(minimum int) report.Cell) {
 		c := report.Column{Title: title}
-		for m := range rows {
+		for _, m := range o.Order {
 			c.Cells = append(c.Cells, cell(m))
 		}
 		if slices.ContainsFunc(c.Cells, func(cell report.Cell) bool { return cell.Text != "" }) {
@@ -83,7 +84,7 @@ func reportColumns(o *app.Outcome) (columns []report.Column) {
 	}
 	for i := range min(o.Space.Len(), errorColumns) {
 		p := o.Space.Param(i)
-		add("± "+p.Name(), len(o.StandardErrors), func(m int) (cell report.Cell) {
+		add("± "+p.Name(), func(m int) (cell report.Cell) {
 			if e, ok := o.StandardError(m, i); ok && p.Count() == 0 {
 				cell = report.Cell{Text: standardError(p, e), Order: e}
 			}
@@ -92,7 +93,7 @@ func reportColumns(o *app.Outcome) (columns []report.Column) {
 	}
 	solutions := o.Robust()
 	for _, figure := range robustFigures {
-		add(figure.title, len(o.Minima), func(m int) (cell report.Cell) {
+		add(figure.title, func(m int) (cell report.Cell) {
 			if s := solutions[m]; s != nil {
 				cell.Text, cell.Order = figure.cell(s)
 			}

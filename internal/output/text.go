@@ -56,14 +56,15 @@ func goalOf(sense problem.Sense) goal {
 type text struct {
 	*app.Outcome
 	terminal.Page
-	layout Layout
-	goal   goal
+	layout  Layout
+	goal    goal
+	numbers []int
 }
 
 // Text writes an outcome for people: the global minima, the next best, what
 // they have in common, and why the search stopped.
 func Text(w io.Writer, o *app.Outcome, layout Layout) error {
-	t := text{Outcome: o, Page: terminal.Page{Screen: layout.Screen}, layout: layout, goal: goalOf(o.Sense)}
+	t := text{Outcome: o, Page: terminal.Page{Screen: layout.Screen}, layout: layout, goal: goalOf(o.Sense), numbers: o.Numbers()}
 	var global, others []int
 	for _, i := range o.Order {
 		if o.Minima[i].Global {
@@ -135,8 +136,8 @@ func (t *text) fitNotes() {
 	}
 	t.Gap()
 	if !math.IsNaN(t.Fit.ResidualSD) {
-		t.Line("", "± is one standard error. The residuals of #1 have a standard deviation of %s, with %s.",
-			number(t.Fit.ResidualSD, 4), counted(t.Fit.Freedom, "degree of freedom", "degrees of freedom"))
+		t.Line("", "± is one standard error. The residuals of #%d have a standard deviation of %s, with %s.",
+			t.numbers[0], number(t.Fit.ResidualSD, 4), counted(t.Fit.Freedom, "degree of freedom", "degrees of freedom"))
 	}
 	t.list(missingErrors(t.Outcome))
 }

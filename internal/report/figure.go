@@ -124,7 +124,7 @@ func (v *view) bestCost() figure {
 	for _, h := range res.History {
 		best.X, best.Y = append(best.X, float64(max(h.Evaluations, 1))), append(best.Y, v.userCost(h.Cost))
 	}
-	last := v.userCost(res.Minima[0].Cost)
+	last := v.userCost(v.lowest())
 	if len(best.Y) > 0 {
 		last = best.Y[len(best.Y)-1]
 	}

@@ -4,11 +4,13 @@
 package report
 
 import (
+	"cmp"
 	"crypto/sha256"
 	_ "embed" // the page's template, style sheet and script
 	"encoding/base64"
 	"html/template"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/modeseek/modeseek/constraints"
@@ -29,7 +31,7 @@ type Run struct {
 	Maximize bool // the user's costs are the negatives of those here
 
 	Space      *constraints.Space
-	Result     objective.Result
+	Result     objective.Result // its minima are numbered in the order given
 	Samples    *Recorder
 	Subregions []search.Subregion
 	Stages     []Stage
@@ -155,6 +157,11 @@ func (v *view) userCost(cost float64) float64 {
 	return cost
 }
 
+// lowest returns the best cost, which need not be that of the preferred minimum.
+func (v *view) lowest() float64 {
+	return slices.MinFunc(v.Result.Minima, func(a, b objective.Minimum) int { return cmp.Compare(a.Cost, b.Cost) }).Cost
+}
+
 func (v *view) costText(cost float64) string {
 	return strconv.FormatFloat(v.userCost(cost), 'g', 6, 64)
 }
@@ -191,7 +198,7 @@ func (v *view) tiles() []tile {
 	}
 	tiles := []tile{{si.Count(global), "global " + v.extrema(global)}}
 	if len(res.Minima) > 0 {
-		tiles = append(tiles, tile{v.costText(res.Minima[0].Cost), v.word("lowest cost", "highest value")})
+		tiles = append(tiles, tile{v.costText(v.lowest()), v.word("lowest cost", "highest value")})
 	}
 	tiles = append(tiles, tile{si.Count(res.Evaluations), "evaluations"})
 	if res.Invalid > 0 {
