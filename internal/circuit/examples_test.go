@@ -46,14 +46,13 @@ func TestFETExampleFindsTheTimeConstant(t *testing.T) {
 	}
 }
 
-// The six were confirmed by trying all 1,923,769 combinations.
-func TestSallenKeyExampleFindsEverySwapAndShift(t *testing.T) {
+// Their number was confirmed by trying all 405,769 combinations.
+func TestSallenKeyExampleFindsEveryEquallyGoodSet(t *testing.T) {
 	best := bestOf(t, "sallen-key")
-	if len(best) != 6 {
+	if len(best) != 16 {
 		t.Errorf("%d answers", len(best))
 	}
 	for _, m := range best {
-		wantClose(t, "the ratio of the resistors", max(m.X[0], m.X[1])/min(m.X[0], m.X[1]), 4, 0)
-		wantClose(t, "the ratio of the capacitors", m.X[2]/m.X[3], 47.0/15, 1e-12)
+		wantClose(t, "the product of the parts", m.X[0]*m.X[1]*m.X[2]*m.X[3], 1.584e-9, 1e-12)
 	}
 }
