@@ -65,7 +65,7 @@ const (
 func Minimize(ctx context.Context, p objective.Problem, o Options) (Result, error) {
 	settings := solver.Settings{Budget: o.Budget, Seed: o.Seed, Workers: o.Workers, Control: o.Control}
 	if p.Space != nil {
-		if err := o.Validate(p.Space); err != nil {
+		if err := o.Check(p.Space); err != nil {
 			return Result{}, err
 		}
 		stepped := func(i int) bool { return p.Space.Param(i).Count() > 0 }

@@ -22,8 +22,8 @@ type chain struct {
 	given   Options // as the caller gave them
 	env     *solver.Env
 
-	free     []int   // the parameter of each coordinate
-	params   []Param // each coordinate's settings, with the defaults filled in
+	free     []int          // the parameter of each coordinate
+	params   []ParamOptions // each coordinate's settings, with the defaults filled in
 	lo, hi   []float64
 	confined bool // lo and hi are not the whole box
 	plain    bool // a draw needs no rounding and no check

@@ -92,7 +92,7 @@ func (s *State) Change(edit func(*Options)) error {
 	o.Params = maps.Clone(o.Params)
 	edit(&o)
 	o.Budget, o.Seed, o.Workers, o.Control, o.Start, o.Minima = was.Budget, was.Seed, was.Workers, was.Control, was.Start, was.Minima
-	if err := o.Validate(c.env.Space); err != nil {
+	if err := o.Check(c.env.Space); err != nil {
 		return err
 	}
 	c.configure(o)

@@ -44,7 +44,7 @@ type Options struct {
 	Hooks      Hooks      // the caller's own parts, and observers
 
 	// Params holds settings for single parameters, by name.
-	Params map[string]Param
+	Params map[string]ParamOptions
 }
 
 // Cooling sets the temperatures that decide how far a step goes. They are
@@ -83,7 +83,7 @@ type Cooling struct {
 // Acceptance decides when the chain moves to a worse point.
 type Acceptance struct {
 	// Rule is the test, [Metropolis] if empty.
-	Rule Rule `toml:"rule,omitempty"`
+	Rule AcceptanceRule `toml:"rule,omitempty"`
 
 	// Shape is the q of the [Asymptotic] rule (Asymp_Exp_Param). Here zero is a
 	// value like any other.
@@ -246,9 +246,9 @@ type Queue struct {
 	Size int `toml:"size,omitempty"`
 }
 
-// A Param holds the settings of one parameter. A zero field takes the value
+// ParamOptions are the settings of one parameter. A zero field takes the value
 // that holds for all.
-type Param struct {
+type ParamOptions struct {
 	// Temperature replaces [Cooling.Temperature] (User_Parameter_Temperature).
 	Temperature float64 `toml:"temperature,omitempty"`
 

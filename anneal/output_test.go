@@ -12,7 +12,7 @@ import (
 )
 
 func TestMinimaLieAGridApart(t *testing.T) {
-	res := minimize(t, lopatin.Box(2, 5, bowl), Options{Minima: Minima{Number: 6, Grid: 0.1}, Params: map[string]Param{"x2": {Grid: 0.2}}})
+	res := minimize(t, lopatin.Box(2, 5, bowl), Options{Minima: Minima{Number: 6, Grid: 0.1}, Params: map[string]ParamOptions{"x2": {Grid: 0.2}}})
 	if len(res.Minima) != 6 {
 		t.Fatalf("got %d minima", len(res.Minima))
 	}
@@ -64,7 +64,7 @@ func TestFitFinishesAndMergesTheMinima(t *testing.T) {
 
 func TestDerivativesAtEachMinimum(t *testing.T) {
 	f := func(x []float64) float64 { return 3*x[0]*x[0] + 2*x[0]*x[2] + x[2]*x[2] + x[1]*x[3]*x[3] }
-	p := problemOf(t, f, constraints.Real("x", -2, 2), constraints.Fixed("k", 5), constraints.Log("g", 1, 100), constraints.Int("n", 0, 9))
+	p := problemOf(t, f, constraints.Real("x", -2, 2), constraints.Pinned("k", 5), constraints.Log("g", 1, 100), constraints.Int("n", 0, 9))
 	var periodic [][]float64
 	res := minimize(t, p, Options{
 		Budget: 3000, Minima: Minima{Number: 3, Grid: 0.2, Derivatives: true},
@@ -118,7 +118,7 @@ func TestBlocksAreTestedLowestFirst(t *testing.T) {
 func TestQueueSparesNearbyStates(t *testing.T) {
 	all := points(t, bowl, 2, Options{
 		Start: []float64{4, 4}, Acceptance: Acceptance{Temperature: 1}, Reanneal: never,
-		Queue: Queue{Resolution: 0.01, Size: 5}, Params: map[string]Param{"x2": {Resolution: 0.05}},
+		Queue: Queue{Resolution: 0.01, Size: 5}, Params: map[string]ParamOptions{"x2": {Resolution: 0.05}},
 	})[1:]
 	forgotten := false
 	for i, x := range all {
@@ -136,7 +136,7 @@ func TestQueueSparesNearbyStates(t *testing.T) {
 }
 
 func TestGenerateAndCostScheduleHooks(t *testing.T) {
-	p := problemOf(t, bowl, constraints.Fixed("k", 0), constraints.Real("x", 0, 8))
+	p := problemOf(t, bowl, constraints.Pinned("k", 0), constraints.Real("x", 0, 8))
 	var visited []float64
 	minimize(t, p, Options{Budget: 4, Start: []float64{0, 1}, Acceptance: Acceptance{Temperature: 1e-9}, Hooks: Hooks{
 		Generate:     func(_ *rand.Rand, param int, u, _ float64) float64 { return u + float64(param)/8 },
@@ -233,8 +233,8 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		"Block.Size":           {Block: Block{Size: 1 << 30}},
 		"Start":                {Start: []float64{1}},
 		"Start.x2":             {Start: []float64{1, 6}},
-		"Params.y":             {Params: map[string]Param{"y": {}}},
-		"Params.x1.Resolution": {Params: map[string]Param{"x1": {Resolution: -1}}},
+		"Params.y":             {Params: map[string]ParamOptions{"y": {}}},
+		"Params.x1.Resolution": {Params: map[string]ParamOptions{"x1": {Resolution: -1}}},
 		"Hooks.Sample":         {Scheme: Cauchy, Hooks: Hooks{Sample: func(*Sample) bool { return true }}},
 	} {
 		var bad *OptionError

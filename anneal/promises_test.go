@@ -68,7 +68,7 @@ func drawOptions(t *rapid.T) Options {
 			Temperature: size("t0"), Steps: size("steps"), Quench: quench.Draw(t, "quench"), Adaptive: sometimes("adaptive"),
 		},
 		Acceptance: Acceptance{
-			Rule:        rapid.SampledFrom([]Rule{"", Logistic, Threshold, Asymptotic}).Draw(t, "rule"),
+			Rule:        rapid.SampledFrom([]AcceptanceRule{"", Logistic, Threshold, Asymptotic}).Draw(t, "rule"),
 			Temperature: size("cost t0"), Speed: size("speed"), Quench: quench.Draw(t, "cost quench"),
 		},
 		Loop: Loop{Retry: sometimes("retry"), Last: sometimes("last"), Wander: sometimes("wander"), Sequential: sometimes("sequential")},
@@ -92,7 +92,7 @@ func TestPromisesHoldForAnyOptions(t *testing.T) {
 		}
 	}
 	params := []constraints.Param{
-		constraints.Real("x", -3, 3), constraints.Fixed("pinned", 7), constraints.Log("g", 1e-3, 1e3),
+		constraints.Real("x", -3, 3), constraints.Pinned("pinned", 7), constraints.Log("g", 1e-3, 1e3),
 		constraints.Step("w", 0.1, 0.9, 0.1), constraints.Series("C", constraints.E12, 1e-9, 1e-7),
 	}
 	mixed := problemOf(t, nil, params...)

@@ -15,12 +15,12 @@ type queue struct {
 	next       int // the entry to overwrite once it is full
 }
 
-func (q *queue) configure(size int, params []Param) {
+func (q *queue) configure(size int, params []ParamOptions) {
 	if size != q.size {
 		*q = queue{size: size}
 	}
 	q.resolution = nil
-	if slices.ContainsFunc(params, func(p Param) bool { return p.Resolution > 0 }) {
+	if slices.ContainsFunc(params, func(p ParamOptions) bool { return p.Resolution > 0 }) {
 		for _, p := range params {
 			q.resolution = append(q.resolution, p.Resolution)
 		}

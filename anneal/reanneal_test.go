@@ -33,7 +33,7 @@ func TestReannealingWarmsTheLessSensitive(t *testing.T) {
 	if !near(s.Tangents[0], 1000, 1e-6) || !near(s.Tangents[1], 1, 1e-3) || !near(s.Temperatures[1], got[1], 1e-3) {
 		t.Errorf("with measured tangents: %+v", s)
 	}
-	if got = reannealed(t, plane, Options{Params: map[string]Param{"x2": {SkipReanneal: true}}}).Temperatures; got[1] != plain[1] {
+	if got = reannealed(t, plane, Options{Params: map[string]ParamOptions{"x2": {SkipReanneal: true}}}).Temperatures; got[1] != plain[1] {
 		t.Errorf("a skipped parameter moved from %g to %g", plain[1], got[1])
 	}
 	exact.ReannealParameter = func(param int, temperature, sensitivity, largest float64) float64 {
@@ -50,7 +50,7 @@ func TestReannealingWarmsTheLessSensitive(t *testing.T) {
 func TestDeltaSetsTheProbes(t *testing.T) {
 	all := points(t, bowl, 2, Options{
 		Budget: 4, Start: []float64{2, -3}, Acceptance: Acceptance{Temperature: 1}, Cooling: Cooling{Temperature: 1e-9},
-		Reanneal: Reanneal{Generated: 1, Delta: 0.1}, Params: map[string]Param{"x2": {Delta: 0.01}},
+		Reanneal: Reanneal{Generated: 1, Delta: 0.1}, Params: map[string]ParamOptions{"x2": {Delta: 0.01}},
 	})
 	best := slices.MinFunc(all[:2], func(a, b []float64) int { return int(math.Copysign(1, bowl(a)-bowl(b))) })
 	if !near(all[2][0], 1.1*best[0], 1e-9) || all[2][1] != best[1] || !near(all[3][1], 1.01*best[1], 1e-9) {

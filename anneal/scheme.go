@@ -51,15 +51,16 @@ const (
 	DoubleExponential Schedule = "double-exponential" // T0·exp(−exp(c·k^(Q/D)))
 )
 
-// A Rule gives the chance of accepting a change in cost of x cost temperatures.
-type Rule string
+// An AcceptanceRule gives the chance of accepting a change in cost of x cost
+// temperatures.
+type AcceptanceRule string
 
 // The acceptance rules. Only Logistic ever rejects a fall.
 const (
-	Metropolis Rule = "metropolis" // exp(−x)
-	Logistic   Rule = "logistic"   // 1/(1 + exp(x))
-	Threshold  Rule = "threshold"  // 1 up to x = 1, then 0 (USER_ACCEPT_THRESHOLD)
-	Asymptotic Rule = "asymptotic" // (1 − (1−q)·x)^(1/(1−q)) (USER_ACCEPT_ASYMP_EXP)
+	Metropolis AcceptanceRule = "metropolis" // exp(−x)
+	Logistic   AcceptanceRule = "logistic"   // 1/(1 + exp(x))
+	Threshold  AcceptanceRule = "threshold"  // 1 up to x = 1, then 0 (USER_ACCEPT_THRESHOLD)
+	Asymptotic AcceptanceRule = "asymptotic" // (1 − (1−q)·x)^(1/(1−q)) (USER_ACCEPT_ASYMP_EXP)
 )
 
 // A CostMode is a way of reannealing the cost temperature.

@@ -134,7 +134,7 @@ func TestCoolingOptionsShapeEachTemperature(t *testing.T) {
 		Budget: 300, Reanneal: never, Limits: Limits{HoldCost: true},
 		Cooling:    Cooling{Temperature: 2, Ratio: 1e-2, Steps: 400, Quench: 2},
 		Acceptance: Acceptance{Temperature: 50, Speed: 0.5, Quench: 3},
-		Params:     map[string]Param{"x2": {Temperature: 0.1}, "x3": {Speed: 3}, "x4": {Quench: 1}},
+		Params:     map[string]ParamOptions{"x2": {Temperature: 0.1}, "x3": {Speed: 3}, "x4": {Quench: 1}},
 	})
 	s := all[len(all)-1]
 	k := float64(s.Generated+1) / 400

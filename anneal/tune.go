@@ -60,6 +60,7 @@ type TuneResult struct {
 
 // A Comparison sets the tuned options beside the base ones on one problem.
 type Comparison struct {
+	// Before is that of the base options, and After that of the tuned ones.
 	Before, After Performance
 
 	// Gain is the mean number of decades by which a run ends nearer to the lowest

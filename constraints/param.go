@@ -29,7 +29,7 @@ type Param struct {
 func Real(name string, lo, hi float64) Param {
 	p := Param{name: name, min: lo, max: hi, label: "real", err: checkRange(lo, hi)}
 	if p.err == nil && lo == hi {
-		return Fixed(name, lo)
+		return Pinned(name, lo)
 	}
 	return p
 }
@@ -95,8 +95,8 @@ func Values(name string, values ...float64) Param {
 	return p
 }
 
-// Fixed is a parameter pinned to one value.
-func Fixed(name string, value float64) Param {
+// Pinned is a parameter that takes one value only.
+func Pinned(name string, value float64) Param {
 	p := Values(name, value)
 	p.label = "fixed"
 	return p

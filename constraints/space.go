@@ -114,6 +114,7 @@ func (s *Space) Encode(u, x []float64) {
 
 // A Region is a box in the user's units, with both ends included.
 type Region struct {
+	// Min and Max are the corners, with a value for each parameter.
 	Min, Max []float64
 }
 

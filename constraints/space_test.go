@@ -68,7 +68,7 @@ func TestRulesForgiveOnlyRounding(t *testing.T) {
 func ExampleNewSpace() {
 	space, err := constraints.NewSpace(
 		constraints.Series("C", constraints.E6, 1e-9, 1e-7),
-		constraints.Fixed("gain", 2),
+		constraints.Pinned("gain", 2),
 		constraints.Step("w", 0, 1, 0.1),
 	)
 	if err != nil {

@@ -72,7 +72,7 @@ func TestFindsExactlyTheGlobalMinima(t *testing.T) {
 		}}, 10_000, [][]float64{{-1, -1, -1}}, 1e-5},
 		{"beside invalid points", plain(box(t, 2, -6, 6), func(x []float64) float64 { return himmelblau(x) + 0*math.Sqrt(x[0]) }),
 			3000, [][]float64{himmelblauMinima[0], himmelblauMinima[3]}, 1e-5},
-		{"mixed", plain(space(t, constraints.Real("x", -5, 5), constraints.Int("n", -20, 20), constraints.Fixed("c", 4)), func(x []float64) float64 {
+		{"mixed", plain(space(t, constraints.Real("x", -5, 5), constraints.Int("n", -20, 20), constraints.Pinned("c", 4)), func(x []float64) float64 {
 			return square(x[0]*x[0]-x[2]) + square(x[1]-2.5)
 		}), 8000, [][]float64{{2, 2, 4}, {2, 3, 4}, {-2, 2, 4}, {-2, 3, 4}}, 1e-6},
 		{"a real part makes up for a commercial one", plain(space(t, constraints.Log("R", 1e3, 1e4), constraints.Series("C", constraints.E3, 1e-9, 1e-5)),

@@ -48,7 +48,7 @@ func TestNoGivingUpOnPartOfTheSpace(t *testing.T) {
 	}
 
 	p := failing(fault.Broke, 900)
-	p.Space = space(constraints.Int("x", 0, 999), constraints.Fixed("y", 2))
+	p.Space = space(constraints.Int("x", 0, 999), constraints.Pinned("y", 2))
 	g := open(t, p, 0, 1, objective.Control{})
 	for i := 0.5; i < 600; i++ {
 		if !g.Evaluate([]objective.Trial{{U: []float64{i / 1000}}}) {

@@ -3,7 +3,8 @@ package objective
 // A Result is what every method returns. It holds no times, so two runs with
 // the same problem, options and seed give results that are deeply equal.
 type Result struct {
-	// Minima holds every distinct minimum found, best first.
+	// Minima holds every distinct minimum found, best first. It is empty only
+	// when the run ends with an error.
 	Minima []Minimum
 
 	// Evaluations is the number of calls of the objective, those taken from the
@@ -58,14 +59,14 @@ type Minimum struct {
 
 // A Failure counts the invalid evaluations that had one reason.
 type Failure struct {
-	Reason string
-	Count  int
+	Reason string // the message of the error, or the kind of cost
+	Count  int    // how many evaluations had it
 }
 
 // An Improvement records that the best cost fell to Cost at an evaluation.
 type Improvement struct {
-	Evaluations int
-	Cost        float64
+	Evaluations int     // the number of calls of the objective until then
+	Cost        float64 // the new best cost
 }
 
 // A Stop is the kind of reason for which a search ended. Later versions may add more.

@@ -48,7 +48,7 @@ func TestStratifiedHasOneTrialACell(t *testing.T) {
 func TestBrooksWithoutABudget(t *testing.T) {
 	for _, method := range []search.Method{search.Random, search.Stratified} {
 		if res := minimize(t, himmelblau(), search.Options{Method: method}); res.Evaluations != 1835 || res.Stop != objective.StopConverged {
-			t.Errorf("method %d: %d evaluations, %s", method, res.Evaluations, res.Reason)
+			t.Errorf("method %s: %d evaluations, %s", method, res.Evaluations, res.Reason)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/modeseek/modeseek/cluster"
 	"github.com/modeseek/modeseek/constraints"
@@ -20,23 +21,24 @@ const (
 )
 
 // A Method is a kind of random search.
-type Method int
+type Method string
 
+// The methods, under the names that the command gives them.
 const (
 	// BeckerLago is the stepwise search: it retains the best trials, clusters
 	// them, and searches a subregion round each of the best clusters in turn.
-	BeckerLago Method = iota
+	BeckerLago Method = "becker-lago"
 
 	// Random is Brooks's simple search: the best of trials drawn evenly from the
 	// whole space.
-	Random
+	Random Method = "random"
 
 	// Stratified is Brooks's search with one trial in each cell of a regular grid.
-	Stratified
+	Stratified Method = "stratified"
 
 	// Creeping is Brooks's sequential search: sets of normal trials round the
 	// best point so far, ever more narrowly. It finds one local minimum.
-	Creeping
+	Creeping Method = "creeping"
 )
 
 // Options are the settings of [Minimize]. The zero value works.
@@ -56,7 +58,7 @@ type Options struct {
 	// Control holds limits, the tolerance and observers.
 	Control objective.Control
 
-	// Method is the kind of search.
+	// Method is the kind of search, [BeckerLago] if empty.
 	Method Method
 
 	// Confidence, Share and Retain are the paper's S, P and m, which set the
@@ -157,8 +159,8 @@ func (o *Options) trialCount() (int, error) {
 
 func (o *Options) check(space *constraints.Space) error {
 	switch {
-	case o.Method < BeckerLago || o.Method > Creeping:
-		return fmt.Errorf("method number %d is none of BeckerLago, Random, Stratified and Creeping", o.Method)
+	case !slices.Contains([]Method{BeckerLago, Random, Stratified, Creeping}, o.Method):
+		return fmt.Errorf("the method %q is none of %q, %q, %q and %q", o.Method, BeckerLago, Random, Stratified, Creeping)
 	case o.Steer != nil && o.Method != BeckerLago:
 		return errors.New("only the BeckerLago method has clusters to steer; choose it, or leave Steer nil")
 	case o.Rounds < 0:

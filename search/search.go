@@ -31,6 +31,7 @@ type Result struct {
 // Minimize runs a random search. The result holds what was found even when
 // there is an error.
 func Minimize(ctx context.Context, p objective.Problem, o Options) (Result, error) {
+	o.Method = cmp.Or(o.Method, BeckerLago)
 	if err := o.check(p.Space); err != nil {
 		return Result{}, err
 	}

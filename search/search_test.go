@@ -142,7 +142,7 @@ func TestSmallSpaceIsTriedWhole(t *testing.T) {
 	}
 	for _, method := range []search.Method{search.BeckerLago, search.Random, search.Stratified} {
 		if res := minimize(t, p, search.Options{Budget: 144, Method: method}); !res.Complete || res.Evaluations != 72 || len(globals(res)) != 5 {
-			t.Errorf("method %d: got %+v", method, res.Result)
+			t.Errorf("method %s: got %+v", method, res.Result)
 		}
 	}
 }
@@ -216,7 +216,7 @@ func TestBadOptions(t *testing.T) {
 		"margin is NaN":       {Margin: math.NaN()},
 		"error bound":         {ErrorBound: new(math.NaN())},
 		"step number 2":       {Steps: []search.Step{{}, {Follow: -1}}},
-		"method number 9":     {Method: 9},
+		`"brooks" is none of`: {Method: "brooks"},
 		"clusters to steer":   {Method: search.Random, Steer: func(search.Survey) search.Advice { return search.Advice{} }},
 		"1 values for 2":      {Creep: search.Creep{Start: []float64{1}}},
 		"x1 = 7, outside":     {Creep: search.Creep{Start: []float64{1, 7}}},

@@ -53,7 +53,7 @@ func TestPromises(t *testing.T) {
 }
 
 func TestFamilyKeepsThePromises(t *testing.T) {
-	space := solvertest.Space(constraints.Real("x", low, high), constraints.Step("y", low, high, 0.1), constraints.Values("z", 0, 1), constraints.Fixed("k", 2))
+	space := solvertest.Space(constraints.Real("x", low, high), constraints.Step("y", low, high, 0.1), constraints.Values("z", 0, 1), constraints.Pinned("k", 2))
 	rule := constraints.AtLeast(func(x []float64) float64 { return x[0] + x[1] }, -1)
 	solvertest.Property(t, func(t *rapid.T) {
 		var calls, invalid atomic.Int64

@@ -69,7 +69,7 @@ func Tune(ctx context.Context, problems []*problem.Problem, o TuneOptions) (*Tun
 	t, slow := &Tuning{}, false
 	var objectives []objective.Problem
 	for _, p := range problems {
-		if err := base.Validate(p.Objective.Space); err != nil {
+		if err := base.Check(p.Objective.Space); err != nil {
 			return nil, &input.Error{File: p.Path, Cause: fmt.Sprintf("the [anneal] section of %s does not suit this problem: %v", Title(first), err)}
 		}
 		forwardNotices(p, o.Base.Listener)

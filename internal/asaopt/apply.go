@@ -30,7 +30,7 @@ type Setup struct {
 // since the problem may have no cost outside. Errors are [*input.Error].
 func (f *File) Apply(space *constraints.Space, o anneal.Options) (Setup, error) {
 	s := Setup{Space: space, Options: o}
-	s.Options.Params = make(map[string]anneal.Param)
+	s.Options.Params = make(map[string]anneal.ParamOptions)
 	maps.Copy(s.Options.Params, o.Params)
 	var start entry
 	var noTangents bool
@@ -60,7 +60,7 @@ func (f *File) Apply(space *constraints.Space, o anneal.Options) (Setup, error) 
 		return s, nil
 	}
 	for i, e := range f.quenches {
-		s.edit(i, func(p *anneal.Param) { p.Quench = e.value })
+		s.edit(i, func(p *anneal.ParamOptions) { p.Quench = e.value })
 	}
 	if start.line > 0 && len(f.rows) == 0 {
 		return s, f.errorAt(start, "there is no parameter table to take the initial values from", "add one, or set this to 0")
@@ -75,7 +75,7 @@ func (f *File) warn(s *Setup, e entry, message string) {
 	s.Warnings = append(s.Warnings, f.errorAt(e, message, "").Error())
 }
 
-func (s *Setup) edit(param int, change func(*anneal.Param)) {
+func (s *Setup) edit(param int, change func(*anneal.ParamOptions)) {
 	name := s.Space.Param(param).Name()
 	p := s.Options.Params[name]
 	change(&p)
@@ -102,7 +102,7 @@ func (f *File) applyRows(s *Setup, useStart bool) error {
 			return f.errorAt(e, fmt.Sprintf("the initial value %g is outside the range from %g to %g", r.start, lo, hi), "change it, or set "+userInitial+" to 0")
 		}
 		if r.kind%2 == 0 {
-			s.edit(i, func(p *anneal.Param) { p.SkipReanneal = true })
+			s.edit(i, func(p *anneal.ParamOptions) { p.SkipReanneal = true })
 		}
 	}
 	if len(wider) > 0 {
@@ -114,7 +114,7 @@ func (f *File) applyRows(s *Setup, useStart bool) error {
 	}
 	if s.Space = space; useStart {
 		s.Options.Start = start
-	} else if s.Options.Validate(space) != nil && s.Options.Start != nil {
+	} else if s.Options.Check(space) != nil && s.Options.Start != nil {
 		s.Options.Start = nil
 		f.warn(s, entry{line: f.rows[0].line}, "the problem's start lies outside the table's ranges, so it is not used")
 	}

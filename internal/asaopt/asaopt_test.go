@@ -44,7 +44,7 @@ func TestAWholeFile(t *testing.T) {
 		Loop:       anneal.Loop{Sequential: true, First: 1},
 		Reanneal:   anneal.Reanneal{Accepted: 40, Generated: -1, Ratio: 1e-3, Discrete: true, Delta: 0.01, Cost: anneal.CostReset, Samples: 6},
 		Limits:     anneal.Limits{Accepted: -1, Generated: 200, Invalid: 60, Repeats: 3, Precision: 1e-9},
-		Params:     map[string]anneal.Param{"x": {Quench: 2}, "n": {Quench: 1, SkipReanneal: true}, "R": {Quench: 0.5}},
+		Params:     map[string]anneal.ParamOptions{"x": {Quench: 2}, "n": {Quench: 1, SkipReanneal: true}, "R": {Quench: 0.5}},
 	}
 	windows := input.Encoding{Charset: input.UTF16LE, BOM: true}.Encode(strings.ReplaceAll(string(sample), "\n", "\r\n"))
 	for _, content := range [][]byte{sample, windows} {
@@ -122,7 +122,7 @@ func FuzzFile(f *testing.F) {
 		s, err := apply(text, space)
 		var bad *input.Error
 		if err == nil {
-			err = s.Options.Validate(s.Space)
+			err = s.Options.Check(s.Space)
 		}
 		if err != nil && !errors.As(err, &bad) {
 			t.Fatal(err)
@@ -152,7 +152,7 @@ func TestFormatIsReadBack(t *testing.T) {
 		Reanneal:   anneal.Reanneal{Accepted: -1, Cost: anneal.CostSpread},
 		Limits:     anneal.Limits{HoldCost: true}, Minima: anneal.Minima{Number: 3, FitBudget: 9},
 		Block: anneal.Block{Size: 4}, Queue: anneal.Queue{Resolution: 0.01},
-		Params: map[string]anneal.Param{"R": {Quench: 2, SkipReanneal: true}},
+		Params: map[string]anneal.ParamOptions{"R": {Quench: 2, SkipReanneal: true}},
 	}} {
 		text, err := Format(want, testSpace(t))
 		if err != nil {

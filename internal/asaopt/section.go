@@ -20,18 +20,18 @@ import (
 // A Section is the [anneal] table of a problem file. Its fields are those of
 // [anneal.Options], except that Start goes by the parameters' names.
 type Section struct {
-	Scheme     anneal.Scheme           `toml:"scheme,omitempty"`
-	Generator  anneal.Generator        `toml:"generator,omitempty"`
-	Start      map[string]float64      `toml:"start,omitempty,inline"`
-	Cooling    anneal.Cooling          `toml:"cooling,omitempty,inline"`
-	Acceptance anneal.Acceptance       `toml:"acceptance,omitempty,inline"`
-	Loop       anneal.Loop             `toml:"loop,omitempty,inline"`
-	Reanneal   anneal.Reanneal         `toml:"reanneal,omitempty,inline"`
-	Limits     anneal.Limits           `toml:"limits,omitempty,inline"`
-	Minima     anneal.Minima           `toml:"minima,omitempty,inline"`
-	Block      anneal.Block            `toml:"block,omitempty,inline"`
-	Queue      anneal.Queue            `toml:"queue,omitempty,inline"`
-	Params     map[string]anneal.Param `toml:"parameters,omitempty,inline"`
+	Scheme     anneal.Scheme                  `toml:"scheme,omitempty"`
+	Generator  anneal.Generator               `toml:"generator,omitempty"`
+	Start      map[string]float64             `toml:"start,omitempty,inline"`
+	Cooling    anneal.Cooling                 `toml:"cooling,omitempty,inline"`
+	Acceptance anneal.Acceptance              `toml:"acceptance,omitempty,inline"`
+	Loop       anneal.Loop                    `toml:"loop,omitempty,inline"`
+	Reanneal   anneal.Reanneal                `toml:"reanneal,omitempty,inline"`
+	Limits     anneal.Limits                  `toml:"limits,omitempty,inline"`
+	Minima     anneal.Minima                  `toml:"minima,omitempty,inline"`
+	Block      anneal.Block                   `toml:"block,omitempty,inline"`
+	Queue      anneal.Queue                   `toml:"queue,omitempty,inline"`
+	Params     map[string]anneal.ParamOptions `toml:"parameters,omitempty,inline"`
 }
 
 // Options returns the section's options for a space. An error is an
@@ -61,7 +61,7 @@ func (s Section) Options(space *constraints.Space) (anneal.Options, error) {
 		}
 	}
 	var bad *anneal.OptionError
-	if err := o.Validate(space); !errors.As(err, &bad) {
+	if err := o.Check(space); !errors.As(err, &bad) {
 		return o, err
 	}
 	return o, &input.Error{Key: keyOf(bad.Option), Cause: bad.Cause}
@@ -121,7 +121,7 @@ func Format(o anneal.Options, space *constraints.Space) (string, error) {
 		Scheme: o.Scheme, Generator: o.Generator, Cooling: o.Cooling, Acceptance: o.Acceptance, Loop: o.Loop,
 		Reanneal: o.Reanneal, Limits: o.Limits, Minima: o.Minima, Block: o.Block, Queue: o.Queue, Params: o.Params,
 	}
-	if err := o.Validate(space); err != nil {
+	if err := o.Check(space); err != nil {
 		return "", err
 	}
 	if o.Start != nil {

@@ -10,8 +10,8 @@ import (
 )
 
 // sameCost is the relative difference within which two minima that are not
-// global count as equally good.
-const sameCost = 1e-9
+// global count as equally good. It allows for a simulator's rounding.
+const sameCost = 1e-6
 
 // A Group holds equally good minima that are one solution in different guises.
 type Group struct {

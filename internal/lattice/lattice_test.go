@@ -234,7 +234,7 @@ func anyParam(t *rapid.T, name string) constraints.Param {
 	case 2:
 		return constraints.Step(name, 0.1, 3, 0.1)
 	case 3:
-		return constraints.Fixed(name, 2)
+		return constraints.Pinned(name, 2)
 	case 4:
 		return constraints.Values(name, 1e-300, 1, 1e300)
 	}

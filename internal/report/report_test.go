@@ -143,7 +143,7 @@ func TestEvaluationsForContoursAreStated(t *testing.T) {
 }
 
 func TestEveryShapeOfRun(t *testing.T) {
-	pinned, err := constraints.NewSpace(constraints.Fixed("k", 4700))
+	pinned, err := constraints.NewSpace(constraints.Pinned("k", 4700))
 	if err != nil {
 		t.Fatal(err)
 	}

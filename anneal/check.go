@@ -69,9 +69,9 @@ func oneOf[T ~string](c *checker, option string, v T, known ...T) {
 	c.require(false, option, "%s is not a known value; %s", input.Quote(string(v)), input.Suggest(string(v), names))
 }
 
-// Validate reports the first option that is wrong for the space, as an
+// Check reports the first option that is wrong for the space, as an
 // [*OptionError]. [Minimize] calls it.
-func (o Options) Validate(space *constraints.Space) error {
+func (o Options) Check(space *constraints.Space) error {
 	var c checker
 	oneOf(&c, "Scheme", o.Scheme, Schemes()...)
 	oneOf(&c, "Generator", o.Generator, VeryFastSteps, NormalSteps, CauchySteps, CauchyProductSteps, XinYaoSteps)
@@ -140,7 +140,7 @@ func (c *checker) start(x []float64, space *constraints.Space) {
 	}
 }
 
-func (c *checker) params(params map[string]Param, space *constraints.Space) {
+func (c *checker) params(params map[string]ParamOptions, space *constraints.Space) {
 	if len(params) == 0 {
 		return
 	}
