@@ -64,7 +64,7 @@ const (
 // found together with the context's error. Invalid options give an [*OptionError].
 func Minimize(ctx context.Context, p objective.Problem, o Options) (Result, error) {
 	settings := solver.Settings{Budget: o.Budget, Seed: o.Seed, Workers: o.Workers, Control: o.Control}
-	if p.Space != nil {
+	if p.Space != nil && p.Space.Len() > 0 { // else the gate says what is missing
 		if err := o.Check(p.Space); err != nil {
 			return Result{}, err
 		}

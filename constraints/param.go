@@ -26,12 +26,36 @@ type Param struct {
 }
 
 // Real is a parameter that takes any value from lo to hi. Equal bounds pin it.
+// A range so narrow that it holds at most 1,024 float64 numbers is discrete.
 func Real(name string, lo, hi float64) Param {
 	p := Param{name: name, min: lo, max: hi, label: "real", err: checkRange(lo, hi)}
-	if p.err == nil && lo == hi {
+	if p.err != nil {
+		return p
+	}
+	if lo == hi {
 		return Pinned(name, lo)
 	}
+	if values := fewBetween(lo, hi); values != nil {
+		p.values, p.count = values, len(values)
+	}
 	return p
+}
+
+// fewBetween returns every float64 from lo to hi, or nil if they are too many. A
+// search that took so few for a continuum would ask for the same ones without end.
+func fewBetween(lo, hi float64) []float64 {
+	const most = 1024
+	if hi-lo > most*(0x1p-52*max(-lo, hi)+math.SmallestNonzeroFloat64) {
+		return nil
+	}
+	values := []float64{lo}
+	for lo < hi {
+		if lo = math.Nextafter(lo, hi); len(values) == most {
+			return nil
+		}
+		values = append(values, lo)
+	}
+	return values
 }
 
 // Log is a real parameter that is searched on a logarithmic scale, so that
@@ -41,7 +65,7 @@ func Log(name string, lo, hi float64) Param {
 	if p.err == nil && lo <= 0 {
 		p.err = fmt.Errorf("a log scale needs a positive minimum, not %g", lo)
 	}
-	if p.err != nil || p.count == 1 {
+	if p.err != nil || p.count > 0 {
 		return p
 	}
 	p.log, p.label = true, "real, log scale"

@@ -113,3 +113,22 @@ func TestBadParametersAreNamed(t *testing.T) {
 		t.Error("a space without parameters was accepted")
 	}
 }
+
+func TestRangeOfFewNumbersIsDiscrete(t *testing.T) {
+	for _, c := range []struct {
+		p     constraints.Param
+		count int
+	}{
+		{constraints.Real("x", 1, math.Nextafter(1, 2)), 2},
+		{constraints.Real("x", -1e15-1, -1e15), 9},
+		{constraints.Log("x", 1e16, 1e16+10), 6},
+		{constraints.Real("x", -math.SmallestNonzeroFloat64, math.SmallestNonzeroFloat64), 3},
+		{constraints.Real("x", 1, 1+1023*0x1p-52), 1024},
+		{constraints.Real("x", 1, 1+1024*0x1p-52), 0},
+		{constraints.Real("x", 0, 1e-300), 0},
+	} {
+		if got := c.p.Count(); got != c.count {
+			t.Errorf("the range %g to %g has %d values, want %d", c.p.Min(), c.p.Max(), got, c.count)
+		}
+	}
+}
