@@ -11,6 +11,8 @@ func basins() []problem {
 	return []problem{
 		{name: "wells-2", budget: 5000, params: integers(0, 999, "a", "b"), cost: wells(2, 6, 1000, 0)},
 		{name: "wells-3", budget: 10_000, params: integers(0, 199, "a", "b", "c"), cost: wells(3, 8, 200, 0)},
+		{name: "wells-many", budget: 20_000, params: integers(0, 199, "a", "b", "c"), cost: wells(3, 30, 200, 0)},
+		{name: "wells-many-2", budget: 10_000, params: integers(0, 999, "a", "b"), cost: wells(2, 30, 1000, 0)},
 		{name: "rippled-2", budget: 10_000, params: integers(0, 999, "a", "b"), cost: wells(2, 5, 1000, 60)},
 		{name: "rippled-3", budget: 30_000, params: integers(0, 199, "a", "b", "c"), cost: wells(3, 4, 200, 20)},
 	}

@@ -39,6 +39,7 @@ func main() {
 	flag.BoolVar(&s.options.NoAnneal, "no-anneal", false, "turn annealing off")
 	flag.BoolVar(&s.options.NoFinish, "no-finish", false, "turn the finishing stage off")
 	separate := flag.Bool("basins", false, "score the problems with separate basins in place of those of parts")
+	later := flag.Bool("further", false, "score the problems of parts that were written after the tuning")
 	flag.Parse()
 	if s.seeds < 1 || !(s.share >= 0) || flag.NArg() > 0 {
 		flag.Usage()
@@ -47,6 +48,8 @@ func main() {
 	problems := slices.Concat(oneEquation(), severalEquations())
 	if *separate {
 		problems = basins()
+	} else if *later {
+		problems = further()
 	}
 	if err := report(os.Stdout, problems, s); err != nil {
 		fmt.Fprintln(os.Stderr, "partsbench:", err)
