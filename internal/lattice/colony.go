@@ -28,7 +28,8 @@ func (s *state) newColony(size int, moves *portfolio) colony {
 	return colony{pool: asa.NewMinima(size, nil, false), portfolio: moves, descent: s.descents, draft: draft{energy: math.Inf(1)}}
 }
 
-func (c *colony) contains(p point) bool {
+// Contains reports whether p lies in the box of the colony.
+func (c *colony) Contains(p point) bool {
 	for k, lo := range c.lo {
 		if p[k] < lo || p[k] > c.hi[k] {
 			return false

@@ -36,7 +36,7 @@ func (w *walker) revise(alter func(e float64) float64) {
 	copy(w.q, d.p)
 	before := d.energy
 	after := alter(before)
-	if after > before || !w.home.contains(w.p) {
+	if after > before || !w.home.Contains(w.p) {
 		return
 	}
 	d.take(w.p, after)

@@ -253,3 +253,14 @@ func TestCloseMinimaOnAVastRange(t *testing.T) {
 		wantGlobals(t, res, []float64{a, a}, []float64{b, a})
 	}
 }
+
+func TestNextBestAreLocalMinima(t *testing.T) {
+	cost := func(a, b float64) float64 { return min(math.Hypot(a-300, b-700), 40+math.Hypot(a-800, b-100)) }
+	p := objective.Problem{Space: integers(2, 0, 999), Func: func(x []float64) float64 { return cost(x[0], x[1]) }}
+	for _, budget := range []int{2400, 0} {
+		res, _ := run(t, p, solver.Settings{Budget: budget, Seed: 1}, Options{})
+		if len(res.Minima) != 2 || res.Minima[0].Cost != 0 || res.Minima[1].Cost != 40 {
+			t.Errorf("a budget of %d gives %+v, want the two local minima alone", budget, res.Minima)
+		}
+	}
+}

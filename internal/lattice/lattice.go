@@ -11,11 +11,10 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/modeseek/modeseek/internal/asa"
-	"github.com/modeseek/modeseek/internal/combo"
 	"github.com/modeseek/modeseek/internal/solver"
+	"github.com/modeseek/modeseek/internal/steer"
 	"github.com/modeseek/modeseek/internal/ties"
 	"github.com/modeseek/modeseek/objective"
 	"github.com/modeseek/modeseek/search"
@@ -95,12 +94,12 @@ type state struct {
 	width   int
 	x       []float64 // scratch
 
-	reserve int  // evaluations kept back to measure the finalists of a noisy objective
+	reserve int  // evaluations kept back to measure finalists again, or to confirm runners-up
 	over    bool // the run has ended
 	stop    objective.Stop
 	reason  string
 	retain  int // the size of the pool that the user asked for, or 0
-	bans    []ban
+	helm    steer.Helm[*island]
 
 	memory   *memory
 	leaders  *ties.List
@@ -143,10 +142,11 @@ func Search(env *solver.Env, o Options) Outcome {
 	if env.Noisy && env.Budget > 0 && !o.Exhaustive {
 		s.reserve = env.Remaining() / 3
 	}
+	confirmed := false
 	if o.Exhaustive || s.fits() {
 		s.tryAll()
 	} else {
-		s.rounds()
+		confirmed = s.seek()
 	}
 	if s.recorded == 0 && env.Running() {
 		s.showInfeasible()
@@ -154,7 +154,7 @@ func Search(env *solver.Env, o Options) Outcome {
 	if env.Noisy {
 		s.out.Minima = s.race()
 	} else {
-		s.collect()
+		s.collect(confirmed)
 	}
 	if s.stop != "" {
 		env.Halt(s.stop, s.reason)
@@ -164,29 +164,23 @@ func Search(env *solver.Env, o Options) Outcome {
 	return s.out
 }
 
+// seek runs the rounds, and reports whether the runners-up were then confirmed.
+func (s *state) seek() (confirmed bool) {
+	allowed := s.confirmReserve()
+	if s.run.Noisy || s.options.NoFinish || allowed == 0 {
+		s.rounds()
+		return false
+	}
+	s.reserve = allowed
+	s.rounds()
+	if s.reserve = 0; s.over || s.stop == objective.StopUser || s.stop == objective.StopFailed {
+		return false
+	}
+	if s.confirm(allowed); s.stop == "" {
+		s.rounds() // with what confirming left of the budget
+	}
+	return true
+}
+
 // halt ends the rounds. The gate is told last, once the finalists are measured.
 func (s *state) halt(stop objective.Stop, reason string) { s.stop, s.reason = stop, reason }
-
-// collect fills in the minima: the leaders, and the other places where a
-// descent came to rest.
-func (s *state) collect() {
-	minima, omitted := s.leaders.Minima()
-	var hits []int
-	listed := map[uint64]bool{}
-	for i := range minima {
-		key := combo.Key(combo.Locate(s.run.Space, minima[i].X))
-		listed[key] = true
-		if minima[i].Hits = max(1, s.visits.hits[key]); minima[i].Global {
-			hits = append(hits, minima[i].Hits)
-		}
-	}
-	for _, p := range s.visits.rests.Points() {
-		if len(minima) < len(hits)+ties.RunnersUp && omitted == 0 && p.Cost > s.leaders.Bar() && !listed[combo.Key(p.X)] {
-			minima = append(minima, objective.Minimum{X: slices.Clone(s.values(p.X)), Cost: p.Cost, Hits: 1, Found: p.Found})
-		}
-	}
-	s.out.Minima, s.out.Omitted = minima, omitted
-	if s.out.complete == "" {
-		s.out.Unseen = min(unseen(hits), s.run.Space.Size()-float64(s.recorded))
-	}
-}

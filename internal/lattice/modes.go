@@ -83,7 +83,7 @@ func (s *state) outsideBasins(seeds []*seed) []*seed {
 				nearest, least = i, d
 			}
 		}
-		if s.banned(sd.X) || nearest >= sd.tested && w.downhill(sd.Point, s.basins[nearest]) {
+		if s.helm.Banned(sd.X) || nearest >= sd.tested && w.downhill(sd.Point, s.basins[nearest]) {
 			seeds[at] = nil
 		}
 		sd.tested = len(s.basins)

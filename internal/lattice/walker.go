@@ -127,7 +127,7 @@ func (s *state) violation(p point) (sum float64) {
 // energy returns the energy of p, and evaluates it only if it is feasible and
 // new. A point that another walker is waiting for counts as +Inf.
 func (w *walker) energy(p point) float64 {
-	if w.banned(p) {
+	if w.helm.Banned(p) {
 		w.toil(freeEffort)
 		return math.Inf(1)
 	}
@@ -186,7 +186,7 @@ func (s *state) record(p point, cost float64) {
 func (w *walker) note(p point, key uint64, e float64, fresh bool) (worth float64) {
 	if w.home != &w.whole {
 		w.whole.offer(p, e, w.effort)
-		if !w.home.contains(p) {
+		if !w.home.Contains(p) {
 			return 0
 		}
 	}

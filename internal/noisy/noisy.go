@@ -3,6 +3,7 @@
 package noisy
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -48,45 +49,20 @@ func AverageWithin(env *solver.Env, minima []objective.Minimum, left int) []obje
 	}
 	spare := min(left, mostReserve)
 	reached := min(len(minima), max(spare/leastRepeats, 1))
-	var averaged []objective.Minimum
+	var measured []*candidate
 	for _, m := range minima[:reached] {
-		batch := solver.Trials(min(spare/reached, mostRepeats), env.Dim)
-		for i := range batch {
-			env.Space.Encode(batch[i].U, m.X)
-		}
-		env.Ask(batch)
-		if batch = slices.DeleteFunc(batch, func(t solver.Trial) bool { return math.IsInf(t.Cost, 1) }); len(batch) > 0 {
-			m.X = env.Point(batch[0].U)
-			m.Cost, m.Uncertainty = meanCost(batch)
-			averaged = append(averaged, m)
+		c := newCandidate(env, m)
+		if measure(env, []*candidate{c}, min(spare/reached, mostRepeats), mostRepeats); c.n > 0 {
+			measured = append(measured, c)
 		}
 	}
-	if len(averaged) == 0 {
+	if len(measured) == 0 {
 		return minima
 	}
-	best := averaged[0]
-	for _, m := range averaged {
-		if m.Cost < best.Cost {
-			best = m
-		}
-	}
-	for i := range averaged {
-		m := &averaged[i]
-		m.Global = m.Cost-best.Cost <= tieErrors*math.Hypot(m.Uncertainty, best.Uncertainty)
+	best := slices.MinFunc(measured, func(a, b *candidate) int { return cmp.Compare(a.mean, b.mean) })
+	averaged := make([]objective.Minimum, len(measured))
+	for i, c := range measured {
+		averaged[i] = c.averaged(c.standardError(), c.mean-best.mean <= tieErrors*math.Hypot(c.standardError(), best.standardError()))
 	}
 	return averaged
-}
-
-// meanCost returns the mean cost of the trials and its standard error, which is
-// 0 for a single trial.
-func meanCost(batch []solver.Trial) (mean, standardError float64) {
-	n := float64(len(batch))
-	for _, t := range batch {
-		mean += t.Cost / n
-	}
-	var root float64
-	for _, t := range batch {
-		root = math.Hypot(root, t.Cost-mean)
-	}
-	return mean, root / math.Sqrt(n*max(n-1, 1))
 }
