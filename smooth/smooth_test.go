@@ -25,7 +25,7 @@ func square(v float64) float64 { return v * v }
 
 // rastrigin is Rastrigin's function under a Gaussian, on the range from low to high.
 func rastrigin(x []float64, width float64) (sum float64) {
-	variance := square(width*(high-low))
+	variance := square(width * (high - low))
 	for _, v := range x {
 		sum += v*v + variance + 10 - 10*math.Cos(2*math.Pi*v)*math.Exp(-2*math.Pi*math.Pi*variance)
 	}
