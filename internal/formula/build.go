@@ -88,15 +88,15 @@ func (s *Scope) emit(e *Expr) (Node, error) {
 		st := &e.steps[i]
 		switch top := len(stack); st.kind {
 		case pushNumber:
-			stack = append(stack, Arg{Node: s.Const(e.numbers[st.index])})
+			stack = push(stack, Arg{Node: s.Const(e.numbers[st.index])})
 		case pushText:
-			stack = append(stack, Arg{Quoted: true, Text: e.word(st)})
+			stack = push(stack, Arg{Quoted: true, Text: e.word(st)})
 		case pushName:
 			n, ok := s.value(e.word(st))
 			if !ok {
 				return 0, s.unknownName(e, st)
 			}
-			stack = append(stack, Arg{Node: n})
+			stack = push(stack, Arg{Node: n})
 		case applyCall:
 			first := top - int(st.index)
 			n, err := s.call(e, st, stack[first:])
@@ -130,8 +130,17 @@ func (s *Scope) unknownName(e *Expr, st *step) error {
 	fix := input.Suggest(name, s.knownNames())
 	if _, ok := s.dialect.builtin(s.dialect.fold(name)); ok || s.findFunc(name) != nil {
 		fix = fmt.Sprintf("it is a function, so write %s(…)", name)
+	} else if before := strings.TrimRight(e.text[:st.start], " "); s.findFunc("dc") != nil && opensProbe(before) {
+		fix = fmt.Sprintf("the name of a node needs quotes: '%s'", name)
 	}
 	return e.errorAt(int(st.start), "unknown name "+input.Quote(name), fix)
+}
+
+// probes are the functions that a circuit adds, whose first argument is a node.
+var probes = []string{"dc", "mag", "db", "phase"}
+
+func opensProbe(text string) bool {
+	return slices.ContainsFunc(probes, func(name string) bool { return strings.HasSuffix(text, name+"(") })
 }
 
 func (s *Scope) call(e *Expr, st *step, args []Arg) (Node, error) {
@@ -164,7 +173,7 @@ func (s *Scope) functionFix(name string) string {
 	switch {
 	case s.Has(name):
 		return fmt.Sprintf("for a product write %s*(…)", name)
-	case s.dialect == Standard && slices.Contains([]string{"dc", "mag", "db", "phase"}, name):
+	case s.dialect == Standard && slices.Contains(probes, name):
 		return "it needs a [circuit] section"
 	}
 	return input.Suggest(name, s.knownFuncs())

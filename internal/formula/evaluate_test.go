@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -208,5 +209,17 @@ func BenchmarkValue(b *testing.B) {
 				p.Value(x, nil)
 			}
 		})
+	}
+}
+
+func TestFirstOutside(t *testing.T) {
+	for _, odd := range []float64{1, 0, 3.5, math.NaN(), math.Inf(1), math.Inf(-1)} {
+		for at := range 28 {
+			values := slices.Repeat([]float64{2, 3}, 14)
+			values[at] = odd
+			if got, none := FirstOutside(values, 1, 3), FirstOutside(values[:at], 1, 3); got != at || none != at {
+				t.Errorf("%g at %d was found at %d, and without it %d", odd, at, got, none)
+			}
+		}
 	}
 }

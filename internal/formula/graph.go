@@ -1,6 +1,9 @@
 package formula
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Node is a value in the graph of a [Scope]. Equal subexpressions are equal nodes.
 type Node int32
@@ -52,6 +55,15 @@ type graph struct {
 	calls int     // user functions being built, one inside the other
 }
 
+// push is append that always doubles. On millions of elements append grows by a
+// quarter, and leaves four times their size as garbage.
+func push[T any](list []T, v T) []T {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list)+1)
+	}
+	return append(list, v)
+}
+
 // intern returns the one node with the given content.
 func (g *graph) intern(n node) Node {
 	if 2*len(g.nodes) >= len(g.table) {
@@ -62,7 +74,7 @@ func (g *graph) intern(n node) Node {
 	}
 	entry := g.entry(&n)
 	if *entry == 0 {
-		g.nodes = append(g.nodes, n)
+		g.nodes = push(g.nodes, n)
 		*entry = int32(len(g.nodes))
 	}
 	return Node(*entry - 1)
@@ -143,6 +155,8 @@ func (g *graph) apply(o op, args ...Node) Node {
 		return n.args[2]
 	case (o == opMul || o == opDiv) && values[1] == 1:
 		return first
+	case (o == opMin || o == opMax) && first == second:
+		return first
 	case o == opMul && values[0] == 1:
 		return second
 	case (o == opAdd || o == opMul) && first > second:
@@ -189,15 +203,15 @@ func (g *graph) reach(roots []Node, limit int, leaf func(Node) bool) []Node {
 			n := stack[len(stack)-1]
 			switch stack = stack[:len(stack)-1]; {
 			case n < 0:
-				order = append(order, ^n)
+				order = push(order, ^n)
 			case g.slots[n] == 0:
 				g.slots[n] = 1
 				seen++
-				if stack = append(stack, ^n); leaf != nil && leaf(n) {
+				if stack = push(stack, ^n); leaf != nil && leaf(n) {
 					continue
 				}
 				for args := g.nodes[n].operands(); len(args) > 0; args = args[:len(args)-1] {
-					stack = append(stack, args[len(args)-1])
+					stack = push(stack, args[len(args)-1])
 				}
 			}
 		}

@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	maxBlock     = 256     // rows at a time, so that the vectors stay in the first-level cache
+	maxBlock     = 512     // rows at a time, so that the vectors stay in the first-level cache
 	blockValues  = 1 << 16 // all the vectors of one evaluation hold about this many values at most
 	storedValues = 1 << 24 // and those worked out beforehand this many
 )

@@ -11,6 +11,16 @@ const lanes = 8
 // kernels holds what the processor has vector instructions for.
 var kernels = vectorKernels()
 
+// FirstOutside returns the position of the first value that is NaN, at most low
+// or above high, or else the number of values.
+func FirstOutside(values []float64, low, high float64) int {
+	k := skipBetween(values, low, high)
+	for k < len(values) && values[k] > low && values[k] <= high {
+		k++
+	}
+	return k
+}
+
 func fill(dst []float64, v float64) {
 	dst[0] = v
 	for n := 1; n < len(dst); n *= 2 {

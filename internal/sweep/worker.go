@@ -23,9 +23,9 @@ type worker struct {
 	used     int // rows of the table that are combinations: the last tile is short
 	position int // of the job's first row in the sweep
 
-	infeasible, invalid int
-	tried               atomic.Int64
-	best                atomic.Uint64 // the bits of the lowest cost
+	visited, infeasible, invalid int
+	tried                        atomic.Int64  // visited, as of the last job
+	best                         atomic.Uint64 // the bits of the lowest cost
 }
 
 func (s *sweep) newWorker(table *formula.Rows, columns [][]float64, tolerance float64) *worker {
@@ -50,6 +50,7 @@ func (w *worker) run() {
 		for job := first; job < min(first+claim, jobs) && !w.stopped.Load(); job++ {
 			w.prepare(job)
 			w.table.BlocksWhile(w.x, w.visit)
+			w.tried.Store(int64(w.visited))
 		}
 	}
 }
@@ -89,7 +90,7 @@ func (w *worker) visit(first int, values [][]float64) bool {
 			}
 		}
 	}
-	w.tried.Add(int64(len(costs)))
+	w.visited += len(costs)
 	return first+len(costs) < w.used && !w.stopped.Load()
 }
 
@@ -97,12 +98,7 @@ func (w *worker) visit(first int, values [][]float64) bool {
 func notable(cost, bar float64) bool { return !(cost > bar && cost <= math.MaxFloat64) }
 
 func nextNotable(costs []float64, from int, bar float64) int {
-	for k, cost := range costs[from:] {
-		if notable(cost, bar) {
-			return from + k
-		}
-	}
-	return len(costs)
+	return from + formula.FirstOutside(costs[from:], bar, math.MaxFloat64)
 }
 
 // consider takes a notable row, and returns the new bar.
