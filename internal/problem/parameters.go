@@ -209,7 +209,7 @@ func (l *loader) listedValues(s *spec) ([]float64, error) {
 		return nil, s.entry.Error("the list of values is empty", "give at least one")
 	}
 	lo, hi := slices.Min(values), slices.Max(values)
-	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool {
+	values = slices.DeleteFunc(slices.Compact(slices.Clone(values)), func(v float64) bool {
 		return s.Min != nil && v < *s.Min || s.Max != nil && v > *s.Max
 	})
 	if len(values) == 0 {

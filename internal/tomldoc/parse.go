@@ -147,8 +147,15 @@ func (b *builder) fill(v *Value, n *unstable.Node) error {
 		return nil
 	case unstable.Array:
 		v.Kind = Array
+		count := 0
 		for items := n.Children(); items.Next(); {
-			item := v.Add(&Value{Line: v.Line})
+			count++
+		}
+		block := make([]Value, count) // one allocation, since a list may hold millions
+		v.Items = make([]*Value, 0, count)
+		for items := n.Children(); items.Next(); {
+			item := v.Add(&block[len(v.Items)])
+			item.Line = v.Line
 			if at := items.Node().Raw.Offset; at > 0 {
 				item.Line = b.line(int(at))
 			}
