@@ -24,6 +24,13 @@ const (
 	slowBudgetEach = 500
 	slowBudgetMost = 10_000
 
+	// Its batches widen from slowWidthLeast to slowWidthMost, to keep many workers
+	// busy, while the budget holds the batches that descents need one after another.
+	slowWidthLeast   = 16
+	slowWidthMost    = 128
+	slowBatchesEach  = 15
+	slowBatchesLeast = 60
+
 	// mostWorkers and mostWidth bound what is held in memory for one batch.
 	mostWorkers = remote.Waiters
 	mostWidth   = 1 << 16
@@ -106,7 +113,20 @@ func NewPlan(p *problem.Problem, o Options) (*Plan, error) {
 		plan.Budget = min(slowBudgetEach*max(len(plan.Objective.Space.Free()), 1), slowBudgetMost)
 		plan.DefaultBudget = true
 	}
+	if plan.Width == 0 && p.Slow && plan.Method == Hybrid {
+		plan.Width = slowWidth(plan.Budget, len(plan.Objective.Space.Free()))
+	}
 	return plan, nil
+}
+
+// slowWidth returns the default width for an outside program. It ignores the
+// workers, here or remote, since the result must not depend on them.
+func slowWidth(budget, free int) int {
+	width, room := slowWidthLeast, budget/max(slowBatchesEach*free, slowBatchesLeast)
+	for 2*width <= min(room, slowWidthMost) {
+		width *= 2
+	}
+	return width
 }
 
 // Workers returns the number of workers for a request, in which 0 means one for each core.

@@ -106,7 +106,8 @@ func (q *Queue) measure(ctx context.Context, x []float64, m *objective.Measureme
 		defer q.mu.Unlock()
 		delete(q.tasks, number)
 	}()
-	q.publish(ctx, t.message)
+	// The server is asked for no receipt: the audit finds a task that it did not store.
+	_ = q.conn.Publish(q.digest.work(q.run), t.message)
 	select {
 	case <-ctx.Done():
 		return ctx.Err()
@@ -121,8 +122,7 @@ func (q *Queue) measure(ctx context.Context, x []float64, m *objective.Measureme
 	}
 }
 
-// publish puts a task on the queue, and reports whether the server stored it.
-// The audit makes good a failure.
+// publish puts a task on the queue again, and reports whether the server stored it.
 func (q *Queue) publish(ctx context.Context, message []byte) bool {
 	ctx, cancel := context.WithTimeout(ctx, requestTime)
 	defer cancel()
