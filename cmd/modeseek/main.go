@@ -40,7 +40,9 @@ func execute() (code int) {
 		}
 	}()
 	ctx := interruptible()
-	err := newRoot(s).ExecuteContext(ctx)
+	root := newRoot(s)
+	root.SetArgs(commandFirst(root, os.Args[1:]))
+	err := root.ExecuteContext(ctx)
 	s.console.Erase()
 	if err == nil {
 		return exitFinished

@@ -154,3 +154,17 @@ func version() string {
 	}
 	return fmt.Sprintf("%s %s %s/%s", v, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
+
+// commandFirst moves the name of the command ahead of any flags before it. Cobra
+// would take it for the value of a switch such as --json.
+func commandFirst(root *cobra.Command, args []string) []string {
+	if len(args) == 0 || !strings.HasPrefix(args[0], "-") {
+		return args
+	}
+	for i, arg := range args {
+		if slices.ContainsFunc(root.Commands(), func(c *cobra.Command) bool { return c.Name() == arg }) {
+			return slices.Concat([]string{arg}, args[:i], args[i+1:])
+		}
+	}
+	return args
+}

@@ -89,7 +89,7 @@ func Open(sec Section, env *source.Env) (*Source, error) {
 	}
 	n, err := netlist.Read(env.Path(sec.Netlist))
 	if err != nil {
-		return nil, err
+		return nil, env.Unreadable("netlist", err)
 	}
 	s := &Source{section: sec, env: env, netlist: n}
 	if err := s.findTargets(); err != nil {

@@ -65,7 +65,7 @@ func (s *Source) readTarget(keys Target) (*target, error) {
 	}
 	names, numbers, err := readColumns(t.path, keys)
 	if err != nil {
-		return nil, err
+		return nil, env.Unreadable("target.data", err)
 	}
 	for _, w := range numbers.Warnings {
 		env.Warn(w)

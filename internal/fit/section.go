@@ -65,7 +65,7 @@ func Open(sec Section, env *source.Env) (*Source, error) {
 	}
 	var err error
 	if s.table, err = table.Read(env.Path(sec.Data), s.likelyColumns()...); err != nil {
-		return nil, err
+		return nil, env.Unreadable("data", err)
 	}
 	if err := s.bindColumns(); err != nil {
 		return nil, err

@@ -141,7 +141,11 @@ func (l *loader) open(c card, name string) (*file, error) {
 			l.warn(c, "LTspice's library %s was not found and is left out", path.Base(slashed))
 			return nil, nil
 		}
-		return nil, c.errorf("put it beside the netlist, or correct the path", "cannot find the included file %q", slashed)
+		fix := "put it beside the netlist, or correct the path"
+		if key(path.Ext(slashed)) == ".sub" {
+			fix = "put it beside the netlist; LTspice keeps such files in its folder lib/sub"
+		}
+		return nil, c.errorf(fix, "cannot find the included file %q", slashed)
 	}
 	identity := canonical(found)
 	if f := l.byPath[identity]; f != nil {

@@ -157,7 +157,12 @@ func (t *text) costColumns(rows []row) []terminal.Column {
 			}
 			return number(m.Cost, digits)
 		}),
-		column("hits", rows, func(r row) string { return positive(t.Minima[r.index].Hits) }),
+		column("hits", rows, func(r row) string {
+			if t.Complete {
+				return "" // there were no descents to count
+			}
+			return positive(t.Minima[r.index].Hits)
+		}),
 		column("family", rows, func(r row) string { return positive(t.Minima[r.index].Family) }),
 	)
 }

@@ -123,7 +123,7 @@ func (t *text) headline(global []int) {
 	switch {
 	case t.Stop == objective.StopInterrupted || t.Stop == objective.StopFailed:
 		line += " so far"
-	case len(t.Robustness) > 1:
+	case len(t.Robustness) > 1 && len(global) > 1:
 		line += ", the most robust first"
 	}
 	t.Line(terminal.Bold, "%s", line)

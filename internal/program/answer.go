@@ -84,7 +84,7 @@ func field(fields map[string]json.RawMessage, name string) (float64, *fault.Erro
 	raw, present := fields[name]
 	if !present {
 		names := slices.Sorted(maps.Keys(fields))
-		detail := "Its fields are: " + input.Quote(input.List(names)) + "."
+		detail := "Its fields are: " + input.List(names) + "."
 		if near := input.Nearest(name, names); near != "" {
 			detail += " Did you mean " + input.Quote(near) + "?"
 		} else if name == costField {

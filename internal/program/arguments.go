@@ -9,7 +9,10 @@ import (
 	"github.com/modeseek/modeseek/internal/source"
 )
 
-var placeholder = regexp.MustCompile(`\{[^{}]+\}`)
+var (
+	placeholder     = regexp.MustCompile(`\{[^{}]+\}`)
+	lonePlaceholder = regexp.MustCompile(`^([\w-]+=)?\{\w+\}$`)
+)
 
 // findPlaceholders notes which {name}s in the arguments stand for parameters.
 // Other braces are left alone, as they may be the program's own syntax.
@@ -29,9 +32,7 @@ func (s *Source) findPlaceholders(env *source.Env) error {
 			case known && found == arg:
 				return env.Error("command", found+" is not replaced in stream mode, where values come on standard input", `remove it, or use mode = "once"`)
 			case !known && !s.stream:
-				if near := input.Nearest(found[1:len(found)-1], names); near != "" {
-					env.Warn(env.Error("command", input.Quote(found)+" is no parameter and is passed as it stands", "did you mean {"+near+"}?").Error())
-				}
+				warnOfStranger(env, found, arg, names)
 			}
 		}
 	}
@@ -45,6 +46,18 @@ func (s *Source) findPlaceholders(env *source.Env) error {
 		env.Warn(env.Error("command", "the program is not given "+input.List(unused), "add {"+unused[0]+"} to an argument").Error())
 	}
 	return nil
+}
+
+// warnOfStranger warns of braces that look meant for a parameter: they are near
+// the name of one, or are a whole argument or option value of one word.
+func warnOfStranger(env *source.Env, found, arg string, names []string) {
+	fix := "the parameters are " + input.List(names)
+	if near := input.Nearest(found[1:len(found)-1], names); near != "" {
+		fix = "did you mean {" + near + "}?"
+	} else if !lonePlaceholder.MatchString(arg) {
+		return
+	}
+	env.Warn(env.Error("command", input.Quote(found)+" is no parameter and is passed as it stands", fix).Error())
 }
 
 // arguments returns the arguments for one run at x.

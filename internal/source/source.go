@@ -10,6 +10,8 @@ package source
 
 import (
 	"context"
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -131,6 +133,18 @@ func (e *Env) place(key string) formula.Place {
 		at.Key += "." + key
 	}
 	return at
+}
+
+// Unreadable gives the place of a key to the error for a file that the key names
+// and that does not exist. It returns any other error as it is.
+func (e *Env) Unreadable(key string, err error) error {
+	bad, ok := errors.AsType[*input.Error](err)
+	if !ok || bad.Line > 0 || !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	placed := e.Error(key, bad.File+": "+bad.Cause, bad.Fix)
+	placed.Err = bad.Err
+	return placed
 }
 
 // Error returns an error at a key, or at the section if the key is empty.
