@@ -264,3 +264,24 @@ func TestNextBestAreLocalMinima(t *testing.T) {
 		}
 	}
 }
+
+// A steep well has next to no share of the best points of a sample.
+func TestSteepWellsAmongShallowOnes(t *testing.T) {
+	skipIfShort(t)
+	var centres [][]float64
+	for i := range 16 {
+		centres = append(centres, []float64{float64(70 + 250*(i/4) + 7*i), float64(60 + 250*(i%4) + i*i%90)})
+	}
+	slices.SortFunc(centres, slices.Compare)
+	p := objective.Problem{Space: integers(2, 0, 999), Func: func(x []float64) float64 {
+		least := math.Inf(1)
+		for i, c := range centres {
+			least = min(least, float64(1+4*(i%3%2))*math.Hypot(x[0]-c[0], x[1]-c[1]))
+		}
+		return least
+	}}
+	for seed := range uint64(3) {
+		res, _ := run(t, p, solver.Settings{Budget: 8000, Seed: seed}, Options{})
+		wantGlobals(t, res, centres...)
+	}
+}

@@ -110,6 +110,7 @@ type state struct {
 	tieBar   float64     // a cost up to this seems to tie with it
 	kin      kin
 	visits   visits
+	chart    chart
 	basins   []asa.Point    // where descents ended
 	retries  map[uint64]int // of each of those
 	descents int
@@ -136,7 +137,7 @@ func Search(env *solver.Env, o Options) Outcome {
 		x:      env.Point(make([]float64, env.Dim)),
 		memory: newMemory(memorySlots), leaders: ties.NewList(env.Space, env.Tolerance), visits: newVisits(), retries: map[uint64]int{},
 		elite: asa.NewMinima(min(largestPool, pointRoom/env.Dim), nil, false),
-		best:  math.Inf(1), tieBar: math.Inf(-1),
+		chart: newChart(env.Dim), best: math.Inf(1), tieBar: math.Inf(-1),
 	}
 	defer func(meter *int) { env.Meter = meter }(env.Meter)
 	if env.Noisy && env.Budget > 0 && !o.Exhaustive {

@@ -60,6 +60,7 @@ func (s *state) round() {
 	}
 	s.searchModes(trials)
 	if s.stop == "" && len(s.whole.pool.Points()) > 0 && !s.options.NoFinish {
+		s.scout()
 		s.finishWhole(size)
 		s.zoom()
 	}

@@ -161,6 +161,7 @@ func (w *walker) energy(p point) float64 {
 	e = energyOf(t)
 	w.memory.put(key, e)
 	w.record(p, t.Cost)
+	w.chart.enter(w.axes, p, e)
 	if w.dim <= networkAxes {
 		w.elite.Offer(p, e, 0)
 	}
