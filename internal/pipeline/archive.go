@@ -31,6 +31,7 @@ type minimum struct {
 
 	by                *kind
 	realm, realmLimit float64
+	crossed           int
 	annealed          int // evaluations of annealing from here that led nowhere
 }
 

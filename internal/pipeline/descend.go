@@ -143,14 +143,20 @@ func (w *worker) descend(start local.Point, opt local.Options, rival float64) *m
 	if T("stridev", 0) > 0 {
 		opt.Stride *= math.Pow(T("stridev", 0), 2*w.env.Rand.Float64()-1)
 	}
-opt.RR = T("rr", 1)
-if w.kind == &w.kinds[annealing] {opt.RR = T("rra", 1)}
+	opt.RR = T("rr", 0)
+	if w.kind == &w.kinds[annealing] {
+		opt.RR = T("rra", 1)
+	}
 	opt.Cap = T("cap", 0.5)
 	if roams && opt.Population == 0 && a.best != nil && w.env.Rand.Float64() < T("quick", 0) {
 		opt.Quick = true
 	}
 	opt.Watch = func(s *local.State) bool {
 		if s.Cost > a.bestCost() && (share > 0 && w.owner(s.U, share) != nil || opt.Avoid != nil && w.fence != nil && w.fence(s.U)) {
+			entered = true
+			return false
+		}
+		if w.lazy && w.known(s) {
 			entered = true
 			return false
 		}
@@ -165,8 +171,11 @@ if w.kind == &w.kinds[annealing] {opt.RR = T("rra", 1)}
 		} else if s.Evaluations < 30*w.env.Dim {
 			reach = 30 * s.Gap
 		}
+		if rival > math.Inf(-1) && w.lazy && !s.Smooth && reach < T("fine", 0.07)*(min(rival, a.typical)-s.Cost)*T("lazy", 0.3) {
+			return false
+		}
 		if verdicts++; a.best == nil || s.Cost-reach <= a.best.Cost+a.best.precision+solver.Rounding(s.Cost)+w.env.Tolerance ||
-			s.Cost-reach <= rival && reach > T("fine", 0.05)*(s.Cost-a.best.Cost) {
+			s.Cost-reach <= rival && reach > T("fine", 0.07)*max(s.Cost-a.best.Cost, min(rival, a.typical)-s.Cost) {
 			verdicts = 0
 		}
 		return verdicts < 2 && !w.banned(s.U)

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"math"
 
+	"github.com/modeseek/modeseek/internal/local"
 	"github.com/modeseek/modeseek/internal/solver"
 )
 
@@ -42,6 +43,8 @@ type worker struct {
 	*pipeline
 	env   *solver.Env
 	kind  *kind
+	known func(*local.State) bool
+	lazy  bool
 	fence func(u []float64) bool
 }
 
@@ -53,7 +56,7 @@ func (p *pipeline) startKinds() {
 		inner:     {next: p.nextInner, share: T("inner", 0.5) * dense},
 		restarts:  {next: p.nextRestart, share: T("restarts", 1.5)},
 		wide:      {next: p.nextWide, share: T("wide", 1)},
-		annealing: {next: p.nextChain, share: T("anneal", 1.5)},
+		annealing: {next: p.nextChain, share: T("anneal", 4)},
 		finishing: {next: p.nextFinish, share: T("finish", 0.2)},
 	}
 	// The cheap kinds get a start, which decides a run with a small budget.

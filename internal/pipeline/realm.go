@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"math"
+
 	"github.com/modeseek/modeseek/internal/dense"
 	"github.com/modeseek/modeseek/internal/nearby"
 )
@@ -25,6 +27,15 @@ func (p *pipeline) owner(u []float64, share float64) *minimum {
 		}
 	}
 	return nil
+}
+
+// nearestGlobal returns the global minimum nearest to u and its distance, or nil and +Inf.
+func (p *pipeline) nearestGlobal(u []float64) (*minimum, float64) {
+	r := &p.realms
+	if r.hits = r.tree.Nearest(r.hits, u); len(r.hits) == 0 {
+		return nil, math.Inf(1)
+	}
+	return r.hits[0].Value, r.hits[0].Dist
 }
 
 // refreshRealms brings the tree up to date with the global minima, but no more

@@ -114,6 +114,10 @@ func chooseProblems() (problems []bench.Problem, numbers []int, err error) {
 		suites = append(suites, suite)
 	}
 	for _, s := range seeds {
+		if z := os.Getenv("Z"); z != "" {
+			suites = append(suites, bench.Zoom(uint64(s), z))
+			continue
+		} //TMP
 		suites = append(suites, bench.Fresh(uint64(s)))
 	}
 	for i := range 20 {
