@@ -95,6 +95,7 @@ type state struct {
 	x       []float64 // scratch
 
 	reserve int  // evaluations kept back to measure finalists again, or to confirm runners-up
+	pending int  // points that walkers are waiting for
 	over    bool // the run has ended
 	stop    objective.Stop
 	reason  string

@@ -79,7 +79,7 @@ func (s *state) walk(meter *int, step func(*walker) bool) {
 }
 
 // going reports whether the search may ask for more.
-func (s *state) going() bool { return !s.over && s.run.Remaining() > s.reserve }
+func (s *state) going() bool { return !s.over && s.run.Remaining()-s.pending > s.reserve }
 
 // toil accounts for work, and notices an interruption during work that asks nothing.
 func (w *walker) toil(effort float64) {
@@ -148,9 +148,11 @@ func (w *walker) energy(p point) float64 {
 	w.memory.put(key, math.Inf(1))
 	t := &w.trial[0]
 	w.unit(t.U, p)
+	w.pending++
 	if !w.env.Ask(w.trial) {
 		w.over = true
 	}
+	w.pending--
 	if !t.Done {
 		return math.Inf(1)
 	}
