@@ -123,7 +123,7 @@ func NewPlan(p *problem.Problem, o Options) (*Plan, error) {
 // workers, here or remote, since the result must not depend on them.
 func slowWidth(budget, free int) int {
 	width, room := slowWidthLeast, budget/max(slowBatchesEach*free, slowBatchesLeast)
-	for 2*width <= min(room, slowWidthMost) {
+	for 2*width <= min(room, budget/(2*width), slowWidthMost) {
 		width *= 2
 	}
 	return width

@@ -132,6 +132,16 @@ func TestPlaceholders(t *testing.T) {
 	}
 }
 
+func TestPlaceholderThatIsNearNoName(t *testing.T) {
+	env := newEnv(t, nil)
+	var warnings []string
+	env.Warn = func(message string) { warnings = append(warnings, message) }
+	newRig(t, Section{Command: []string{"sh", "--depth={depth}", "echo ${HOME}"}}, env)
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "the parameters are x, width") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
 func TestStreamKeepsItsProcessAndLetsItFinish(t *testing.T) {
 	env := newEnv(t, map[string]string{"cost.sh": "while read -r line; do echo; echo $$; done; echo saved > state"})
 	r := newRig(t, Section{Command: []string{"sh", "cost.sh"}, Mode: modeStream}, env)
