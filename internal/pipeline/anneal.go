@@ -40,7 +40,7 @@ func (c *chain) capacity() int { return min(int(T("multi", 8)+T("multid", 3)*flo
 func (w *worker) annealDown(f funnel) {
 	defer func() { w.chains.down += w.env.Paid + 1; w.chains.running-- }()
 	widest := math.Sqrt(float64(w.env.Dim)) / 3
-	reach := min(T("widest", 1.5)*f.room, widest) * math.Pow(T("rvar", 0.6), w.env.Rand.Float64())
+	reach := min(T("widest", 1.2)*f.room, widest) * math.Pow(T("rvar", 0.6), w.env.Rand.Float64())
 	if f.better == nil {
 		reach = widest * math.Pow(0.1, w.env.Rand.Float64())
 	}
@@ -65,7 +65,7 @@ func (w *worker) annealDown(f funnel) {
 			w.resume(lowest)
 		}
 	}()
-	patience := int((T("pat", 30) + T("patd", 1)*float64(min(w.env.Dim, 50))) * math.Pow(float64(f.floor.annealed), T("patg", 0.5)))
+	patience := int((T("pat", 22) + T("patd", 1)*float64(min(w.env.Dim, 50))) * math.Pow(float64(f.floor.annealed), T("patg", 0.5)))
 	for step, misses := 0, 0; misses < patience && w.env.Running(); step, misses = step+1, misses+1 {
 		gap, paid := lowest.Cost-w.archive.best.Cost, w.env.Paid
 		from, opt := c.generateDown(step, gap)
@@ -112,10 +112,10 @@ func (c *chain) generateDown(step int, gap float64) (*solver.Trial, local.Option
 		return c.closeStep(gap)
 	case step%int(T("coldn", 12)) == 7:
 		return c.coldStep()
-	case filling && step%4 != 3 || step%int(T("hotn", 4)) == 1:
+	case filling && step%4 != 3 || step%int(T("hotn", 3)) == 1:
 		return c.hotStep()
 	}
-	return c.latticeStep(int(T("lat", 2) + T("latd", 1)*float64(min(c.env.Dim, 20))))
+	return c.latticeStep(int(T("lat", 3.5) + T("latd", 0.4)*float64(min(c.env.Dim, 20))))
 }
 
 func (c *chain) close(step int, gap float64) bool {

@@ -35,9 +35,9 @@ func (c *chain) move(u []float64, length float64) bool {
 func (c *chain) hotStep() (*solver.Trial, local.Options) {
 	length := c.reach * math.Pow(T("low", 0.15), c.env.Rand.Float64())
 	best := c.bestOf(int(T("hotb", 2)), func(u []float64) bool { return c.move(u, length) })
-	opt := local.Options{Radius: T("hotr", 0.06) * c.reach / math.Sqrt(float64(c.env.Dim))}
+	opt := local.Options{Radius: T("hotr", 0.05) * math.Pow(T("hotv", 5), c.env.Rand.Float64()) * c.reach / math.Sqrt(float64(c.env.Dim))}
 	if c.env.Rand.Float64() < T("pes", 0.2) {
-		opt.Population, opt.Radius = 1+c.env.Rand.Float64(), opt.Radius*math.Pow(T("esr", 5), c.env.Rand.Float64())
+		opt.Population, opt.Radius = 1+c.env.Rand.Float64(), opt.Radius*math.Pow(T("esr", 3), c.env.Rand.Float64())
 	}
 	return best, opt
 }

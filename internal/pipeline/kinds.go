@@ -54,8 +54,8 @@ func (p *pipeline) startKinds() {
 	p.kinds = [kindCount]kind{
 		screened:  {next: p.nextScreened, share: T("screened", 1) * dense},
 		inner:     {next: p.nextInner, share: T("inner", 0.5) * dense},
-		restarts:  {next: p.nextRestart, share: T("restarts", 1.5)},
-		wide:      {next: p.nextWide, share: T("wide", 1)},
+		restarts:  {next: p.nextRestart, share: T("restarts", 1) + T("hirest", 3)*(1-dense)},
+		wide:      {next: p.nextWide, share: T("wide", 0.5)},
 		annealing: {next: p.nextChain, share: T("anneal", 4)},
 		finishing: {next: p.nextFinish, share: T("finish", 0.2)},
 	}
