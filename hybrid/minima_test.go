@@ -216,3 +216,16 @@ func TestManyParameters(t *testing.T) {
 		}
 	}
 }
+
+func TestRunCutShortListsNoMinimumTwice(t *testing.T) {
+	p := objective.Problem{Space: box(t, 2, -6, 6), Func: himmelblau}
+	for seed := range 60 {
+		o := hybrid.Options{Budget: 300 + 61*seed, Width: 16 << (seed % 4), Seed: uint64(seed)}
+		found := globals(minimize(t, p, o))
+		for i, m := range found {
+			if slices.ContainsFunc(found[:i], func(other objective.Minimum) bool { return dense.Dist(m.X, other.X) < 1 }) || i > 0 && m.Cost > 1e-12 {
+				t.Errorf("%+v gave the global minima %v", o, found)
+			}
+		}
+	}
+}

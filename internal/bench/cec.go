@@ -22,10 +22,8 @@ func CEC(dir string) ([]Problem, error) {
 		if err != nil {
 			return nil, err
 		}
-		lo := cube(c.dim, -5)
-		Centres[&lo[0]] = wells //TMP
 		problems = append(problems, Problem{
-			fmt.Sprintf("CF%d", c.kind), lo, cube(c.dim, 5), blend(wells), c.budget, 0, len(wells), 0.01,
+			fmt.Sprintf("CF%d", c.kind), cube(c.dim, -5), cube(c.dim, 5), blend(wells), c.budget, 0, len(wells), 0.01,
 		})
 	}
 	return problems, nil

@@ -86,9 +86,7 @@ func scatter(r *rng.Stream, dim, count int, from []int) (wells []well, letters s
 
 func freshBlend(r *rng.Stream, dim int) Problem {
 	wells, letters := scatter(r, dim, 6+r.IntN(3), []int{0, 1, 2, 3, 3, 4, 4, 5, 6, 6, 7, 7})
-	lo := cube(dim, -5)
-	Centres[&lo[0]] = wells //TMP
-	return Problem{"blend " + letters, lo, cube(dim, 5), blend(wells), min(100_000*dim, 400_000), 0, len(wells), 0.01}
+	return Problem{"blend " + letters, cube(dim, -5), cube(dim, 5), blend(wells), min(100_000*dim, 400_000), 0, len(wells), 0.01}
 }
 
 // freshWells has a small budget, and three decoys that are nearly as deep.
@@ -98,9 +96,7 @@ func freshWells(r *rng.Stream, dim int) Problem {
 	for i := range decoys {
 		wells[i].floor = logUniform(r, 0.2, 20)
 	}
-	lo := cube(dim, -5)
-	Centres[&lo[0]] = wells //TMP
-	return Problem{"wells " + letters, lo, cube(dim, 5), lowest(wells), 2500 * dim * (dim + 2) / 2, 0, len(wells) - decoys, 0.01}
+	return Problem{"wells " + letters, cube(dim, -5), cube(dim, 5), lowest(wells), 2500 * dim * (dim + 2) / 2, 0, len(wells) - decoys, 0.01}
 }
 
 // freshWaves has a lattice of equal minima whose basins shrink toward one corner.

@@ -41,8 +41,8 @@ type descent struct {
 	reach  float64 // the scale at which progress was last made
 
 	roughRise float64 // the largest over which the cost was at odds with a quadratic
-	lastRise float64 // of the stencil before this one
-	stayed   bool    // which found nothing better
+	lastRise  float64 // of the stencil before this one
+	stayed    bool    // which found nothing better
 }
 
 // An ending says how a descent ended.
@@ -138,7 +138,11 @@ func (d *descent) iterate() bool {
 	} else if d.leaveFace(s.radius) {
 		smooth = false
 	}
-	d.report(max(fall/2, gain, s.rise, d.opt.RR*d.roughRise), s.radius, smooth)
+	gap := max(fall/2, gain, s.rise)
+	if d.opt.Wary {
+		gap = max(gap, d.roughRise)
+	}
+	d.report(gap, s.radius, smooth)
 	return false
 }
 
@@ -163,7 +167,7 @@ func (d *descent) judge(predicted bool, rounding float64) {
 	switch {
 	case !agrees && (!predicted || s.growth > 5), noisy && !predicted:
 		d.odds++
-d.roughRise = max(d.roughRise, d.lastRise)
+		d.roughRise = max(d.roughRise, d.lastRise)
 	case agrees && predicted:
 		d.odds = max(0, d.odds-1)
 	}

@@ -21,14 +21,15 @@ type evolution struct {
 	order  []int
 	strays []float64 // how far each member was moved to make it feasible, squared
 
-	discrete         bool // the discrete ones are among them
-	avoided, pressed int
-	lows             []float64 // the lowest cost of each generation
-	spread           float64   // a running measure of the costs' spread within one
+	discrete bool      // the discrete ones are among them
+	avoided  int       // the draws of this generation that were to be avoided
+	pressed  int       // the generations in a row with many of those
+	lows     []float64 // the lowest cost of each generation
+	spread   float64   // a running measure of the costs' spread within one
 }
 
-// Population returns the usual size of a generation in n dimensions.
-func Population(n int) int { return 4 + int(3*math.Log(float64(n))) + 2 }
+// usualSize returns the usual size of a generation in n dimensions.
+func usualSize(n int) int { return 6 + int(3*math.Log(float64(n))) }
 
 func (f *fit) newEvolution(radius, population float64, discrete bool) *evolution {
 	e := &evolution{fit: f, discrete: discrete}
@@ -46,7 +47,7 @@ func (f *fit) newEvolution(radius, population float64, discrete bool) *evolution
 		}
 		e.axes, mean, spread = append(e.axes, k), append(mean, f.best.U[k]), append(spread, s)
 	}
-	size := int(population * float64(Population(len(mean))))
+	size := int(population * float64(usualSize(len(mean))))
 	e.normal = newNormal(mean, spread, radius, size)
 	e.trials, e.order, e.strays = solver.Trials(size, f.env.Dim), make([]int, size), make([]float64, size)
 	for i, t := range solver.Trials(2*size, len(mean)) {
@@ -157,12 +158,8 @@ func (e *evolution) generation() bool {
 	if !e.update(e.z, e.y, e.order) {
 		return false
 	}
-	most := 0.5
-	if e.opt.Cap > 0 {
-		most = max(e.opt.Cap, e.opt.Radius)
-	}
-	if r := e.radius(); r > most {
-		e.sigma *= most / r
+	if r := e.radius(); r > 0.5 {
+		e.sigma *= 0.5 / r
 	}
 	return true
 }

@@ -67,10 +67,12 @@ type Options struct {
 	// if it keeps being drawn toward them.
 	Avoid func(u []float64) bool
 
-	Stride, Cap, RR float64
+	// Stride, if positive, is the longest step of the quasi-Newton descent.
+	Stride float64
 
-	// Quick ends the fit where the quasi-Newton descent ends.
-	Quick bool
+	// Wary takes a basin that was rough at some scale to be at least that deep,
+	// however little the ripple that caught the descent has left to give.
+	Wary bool
 
 	// Hold keeps the discrete coordinates as they are.
 	Hold bool
@@ -131,7 +133,7 @@ func (f *fit) reals(population float64) {
 		if f.outputsBind {
 			end = f.descendWithinOutputs(radius)
 		}
-		if f.best.Converged = end.converged; end.converged || f.opt.Quick {
+		if f.best.Converged = end.converged; end.converged {
 			return
 		}
 		population, radius = 1, end.radius

@@ -14,8 +14,13 @@ import (
 // then mere luck, so the answer is where the evolution strategy's mean has come
 // to rest, with the average of fresh costs there. Gap is its standard error.
 func (f *fit) noisy() {
-	const window, repeats = 5, 8
-	e := f.newEvolution(max(f.opt.Radius, 0.02), max(f.opt.Population, 1.5), true)
+	const repeats = 8
+	// A small budget is better spent on several rough fits than on one fine one.
+	window, population := 5, 1.5
+	if f.env.Budget > 0 && f.env.Budget < 2000*f.env.Dim {
+		window, population = 2, 1
+	}
+	e := f.newEvolution(max(f.opt.Radius, 0.02), max(f.opt.Population, population), true)
 	var means [][]float64
 	var levels []float64
 	for rested := 0; rested < 2*window && e.generation(); {

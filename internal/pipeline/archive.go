@@ -26,13 +26,12 @@ type minimum struct {
 	family      *family
 	bridgeTo    *minimum // where a valley was last sought from here
 	bridgeTries int
+	spreadTries int
 	resumed     bool // its descent was taken up again
 	gone        bool // it has left the archive
 
-	by                *kind
-	realm, realmLimit float64
-	crossed           int
-	annealed          int // evaluations of annealing from here that led nowhere
+	realm, realmLimit float64 // see [realms]
+	crossed, annealed int     // the chains started from here, across and down
 }
 
 // An archive holds the distinct minima.
@@ -59,8 +58,15 @@ func (a *archive) start(env *solver.Env) {
 func (a *archive) capacity() int { return max(16, min(2000, 8000/a.env.Dim)) }
 
 // nearest returns the minimum nearest to u and its distance, or nil and +Inf.
-func (a *archive) nearest(u []float64) (*minimum, float64) {
-	if a.hits = a.tree.Nearest(a.hits, u); len(a.hits) == 0 {
+func (a *archive) nearest(u []float64) (*minimum, float64) { return a.nearestIn(&a.tree, u) }
+
+// nearestFinished is nearest among the converged minima.
+func (a *archive) nearestFinished(u []float64) (*minimum, float64) {
+	return a.nearestIn(&a.finished, u)
+}
+
+func (a *archive) nearestIn(tree *nearby.Tree[*minimum], u []float64) (*minimum, float64) {
+	if a.hits = tree.Nearest(a.hits, u); len(a.hits) == 0 {
 		return nil, math.Inf(1)
 	}
 	return a.hits[0].Value, a.hits[0].Dist
@@ -183,7 +189,7 @@ func (a *archive) minima() []objective.Minimum {
 	var families []*family
 	for _, m := range a.all {
 		switch alone := m.family == nil || len(m.family.members) == 1; {
-		case alone && (m.converged || m == a.best || T("all", 0) > 0):
+		case alone && (m.converged || m == a.best):
 			report(m, 0)
 		case !alone && !slices.Contains(families, m.family):
 			families = append(families, m.family)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/internal/carve"
 	"github.com/modeseek/modeseek/internal/dense"
 	"github.com/modeseek/modeseek/internal/local"
@@ -33,6 +34,11 @@ type subregion struct {
 	evaluations  int
 }
 
+// Contains reports whether u lies in the box.
+func (s *subregion) Contains(u []float64) bool {
+	return constraints.Region{Min: s.lo, Max: s.hi}.Contains(u)
+}
+
 func (s *subregion) describe(shape *solver.Shape) search.Subregion {
 	return search.Subregion{
 		Name: s.name, Parent: s.parent, Round: s.round, Region: shape.Space.Region(s.lo, s.hi),
@@ -41,16 +47,18 @@ func (s *subregion) describe(shape *solver.Shape) search.Subregion {
 }
 
 // seekModes clusters the best of a sample's valid trials, which are in order,
-// and queues the subregions round the clusters.
-func (p *pipeline) seekModes(s *sample, valid []solver.Trial, drawn int) {
+// and queues the subregions round the clusters. It returns the best point of
+// each cluster, from which descents start before any other.
+func (p *pipeline) seekModes(s *sample, valid []solver.Trial, drawn int) (heads []candidate) {
 	r := &p.rounds
 	retain := min(clustered, max(drawn/6, 4))
 	if r.retain > 0 {
 		retain = r.retain
 	}
+	// Points in and just beyond the realms of known minima would only show those again.
 	var best []solver.Trial
 	for _, t := range valid {
-		if len(best) < retain && p.owner(t.U, T("mshare", 1.3)) == nil {
+		if len(best) < retain && p.owner(t.U, 1.3) == nil {
 			best = append(best, t)
 		}
 	}
@@ -63,7 +71,7 @@ func (p *pipeline) seekModes(s *sample, valid []solver.Trial, drawn int) {
 	}
 	clusters, err := carve.Carve(best, o)
 	if err != nil {
-		return // the mode seeker refuses only points that are not finite, and these are
+		return nil // the mode seeker refuses only points that are not finite, and these are
 	}
 	var found []*subregion
 	for _, c := range clusters {
@@ -82,6 +90,10 @@ func (p *pipeline) seekModes(s *sample, valid []solver.Trial, drawn int) {
 	if depth < deepest {
 		r.unsampled = append(r.unsampled, found...)
 	}
+	for _, sub := range slices.Compact(found) {
+		heads = append(heads, candidate{Point: sub.best, spacing: spacing(s, drawn)})
+	}
+	return heads
 }
 
 // spreadOf returns each coordinate's standard deviation over the members, and

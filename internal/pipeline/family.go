@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/modeseek/modeseek/internal/dense"
+	"github.com/modeseek/modeseek/internal/local"
 )
 
 // familySize is the most members kept of one valley, and shown those reported.
@@ -39,7 +40,8 @@ func (m *minimum) ownFamily() *family {
 
 // nextBridge returns a search for a valley between a global minimum and the
 // nearest one outside its family. The first points of a valley are often too far
-// apart to be linked, so each is tried again as others come closer.
+// apart to be linked, so each is tried again as others come closer. A family
+// with too few members to show is first given more.
 func (p *pipeline) nextBridge() func(*worker) {
 	a := &p.archive
 	if !a.valleys {
@@ -51,6 +53,10 @@ func (p *pipeline) nextBridge() func(*worker) {
 	for range min(len(globals), 16) {
 		p.bridging++
 		m := globals[p.bridging%len(globals)]
+		if m.spreadTries < shown && (m.family == nil || len(m.family.members) < shown) {
+			m.spreadTries++
+			return func(w *worker) { w.spread(m) }
+		}
 		var near *minimum
 		nearest := math.Inf(1)
 		for _, o := range globals {
@@ -75,6 +81,19 @@ func (p *pipeline) nextBridge() func(*worker) {
 		}
 	}
 	return nil
+}
+
+// spread looks for a further point of the valley in which m may lie, well away from m.
+func (w *worker) spread(m *minimum) {
+	u := slices.Clone(m.U)
+	for k, count := range w.env.Counts {
+		if count == 0 {
+			u[k] += 0.15 * w.env.Rand.NormFloat64()
+		}
+	}
+	if end, ok := w.drop(u, m, 0.15, func(*local.State) bool { return true }); ok {
+		w.descend(end, local.Options{Radius: 1e-3, Hold: true}, course{})
+	}
 }
 
 // unite makes two families one. What seemed a find was then none.

@@ -31,16 +31,15 @@ func (p *pipeline) nextFinish() func(*worker) {
 		} else if p.env.Evaluations() > p.straySince+200*p.env.Dim {
 			p.straySince = math.MaxInt / 2
 			start := local.Point{U: slices.Clone(lowest.U), Cost: lowest.Cost}
-			return func(w *worker) { w.descend(start, local.Options{Radius: 1e-3}, math.Inf(-1)) }
+			return func(w *worker) { w.descend(start, local.Options{Radius: 1e-3}, course{}) }
 		}
 	}
-	if p.opt.Without.Finish || p.env.Evaluations() < p.finishedAll+len(a.all) {
+	if p.env.Evaluations() < p.finishedAll+len(a.all) {
 		return nil
 	}
 	a.sort()
 	for _, m := range a.all[:min(len(a.all), a.globals()+runnersUp)] {
 		if !m.converged && !m.resumed {
-			m.resumed = true
 			return func(w *worker) { w.resume(m) }
 		}
 	}
@@ -51,7 +50,10 @@ func (p *pipeline) nextFinish() func(*worker) {
 // resume takes a descent that was given up on to its end. That also undoes the
 // mistake where it was given up on wrongly.
 func (w *worker) resume(m *minimum) {
-	w.env.Meter = &w.kind.stages.Finish
+	w.env.Meter, m.resumed = &w.kind.stages.Finish, true
+	if w.opt.Without.Finish {
+		return
+	}
 	if end := local.Fit(w.env, m.Point, local.Options{Radius: max(m.blur, 1e-9)}); end.Converged {
 		m.hits--
 		w.merge(end)

@@ -39,23 +39,30 @@ func (p *pipeline) nextChain() func(*worker) {
 	if len(q.funnels) == 0 || p.env.Evaluations() > q.surveyed+10*len(a.all) {
 		p.survey()
 	}
-	if float64(q.across) <= T("pglobal", 0.15)*float64(q.down*(1+q.acrossFinds)) || len(a.all) == a.globals() {
+	if 7*q.across <= q.down*(1+q.acrossFinds) || len(a.all) == a.globals() {
 		if len(q.waiting) == 0 {
 			q.waiting = q.globals
 		}
 		from := q.waiting[0]
 		q.waiting = q.waiting[1:]
 		from.crossed++
-		return func(w *worker) { w.annealAcross(from) }
+		return func(w *worker) {
+			w.annealAcross(from)
+			q.across += w.env.Paid + 1
+		}
 	}
-	if q.running >= (p.opt.Width+15)/16*int(T("conc", 2)) {
+	// A chain is long, and several at once would only share out one chain's budget.
+	if 8*q.running >= max(p.opt.Width, 16) {
 		return nil
 	}
 	q.running++
 	f := q.funnels[0]
 	q.funnels = q.funnels[1:]
 	f.floor.annealed++
-	return func(w *worker) { w.annealDown(f) }
+	return func(w *worker) {
+		w.annealDown(f)
+		q.down, q.running = q.down+w.env.Paid+1, q.running-1
+	}
 }
 
 // survey ranks the minima to anneal from. A promising funnel has a low floor
@@ -77,25 +84,22 @@ func (p *pipeline) survey() {
 	}
 	// The best minimum may itself be only a ripple in a deeper funnel. The more
 	// minima tie with it, the less likely that is.
-	q.funnels = append(q.funnels, funnel{floor: a.best, room: T("bestroom", 0.15) / float64(len(q.globals)*len(q.globals))})
+	q.funnels = append(q.funnels, funnel{floor: a.best, room: 0.15 / float64(len(q.globals)*len(q.globals))})
 	score := func(f funnel) float64 {
 		depth := (f.floor.Cost - a.best.Cost) / max(a.typical-a.best.Cost, math.SmallestNonzeroFloat64)
-		return f.room / math.Pow(float64(1+f.floor.annealed), T("cpen", 1)) / math.Pow(min(depth, 1e3)+T("cfloor", 0.02), T("crank", 0.5))
+		return f.room / float64(1+f.floor.annealed) / math.Sqrt(min(depth, 1e3)+0.02)
 	}
 	slices.SortStableFunc(q.funnels, func(x, y funnel) int { return cmp.Compare(score(y), score(x)) })
 	slices.SortStableFunc(q.globals, func(x, y *minimum) int { return x.crossed - y.crossed })
 	q.waiting = q.globals
 }
 
-// fence returns the test for whether a point has left the funnel for the basin
+// fenceOf returns the test for whether a point has left the funnel for the basin
 // of a better minimum.
-func (p *pipeline) fence(f funnel) func(u []float64) bool {
-	if f.better == nil {
-		return nil
-	}
+func (p *pipeline) fenceOf(f funnel) func(u []float64) bool {
 	// The nearest few stand for the rest, most of which are ripples round them.
 	var posts []*minimum
-	limit := T("taboo", 0.5) * f.room
+	limit := f.room / 2
 	for _, m := range f.better {
 		if dense.Dist(m.U, f.floor.U) < 2*f.room &&
 			!slices.ContainsFunc(posts, func(o *minimum) bool { return dense.Dist(o.U, m.U) < limit/2 }) {
@@ -104,7 +108,7 @@ func (p *pipeline) fence(f funnel) func(u []float64) bool {
 	}
 	home := p.owner(f.floor.U, 1)
 	return func(u []float64) bool {
-		if m := p.owner(u, T("cshare", 0.7)); m != nil && m != home {
+		if m := p.owner(u, 0.7); m != nil && m != home {
 			return true
 		}
 		return slices.ContainsFunc(posts, func(m *minimum) bool { return dense.Dist2(m.U, u) < limit*limit })

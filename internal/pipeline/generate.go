@@ -17,6 +17,13 @@ const block = 16
 // Its steps have a deviation of about 0.5.
 var hot = asa.NewGenerator(math.Log(0.3))
 
+// A step is a generated point, and how to fit from it.
+type step struct {
+	from       *solver.Trial // nil if there is none
+	length     float64       // of the fit's first moves
+	population float64       // see [local.Options]
+}
+
 func (c *chain) ask(trials []solver.Trial) {
 	c.env.Meter = &c.kind.stages.Anneal
 	c.env.Ask(trials)
@@ -28,18 +35,19 @@ func (c *chain) move(u []float64, length float64) bool {
 	for k, v := range c.at.U {
 		u[k] = v + scale*hot.Step(c.env.Rand.Float64())
 	}
-	return c.env.Repair(u) && !c.fenced(u)
+	return c.env.Repair(u) && !c.fence(u)
 }
 
 // hotStep steps in every coordinate, anywhere within the subregion.
-func (c *chain) hotStep() (*solver.Trial, local.Options) {
-	length := c.reach * math.Pow(T("low", 0.15), c.env.Rand.Float64())
-	best := c.bestOf(int(T("hotb", 2)), func(u []float64) bool { return c.move(u, length) })
-	opt := local.Options{Radius: T("hotr", 0.05) * math.Pow(T("hotv", 5), c.env.Rand.Float64()) * c.reach / math.Sqrt(float64(c.env.Dim))}
-	if c.env.Rand.Float64() < T("pes", 0.2) {
-		opt.Population, opt.Radius = 1+c.env.Rand.Float64(), opt.Radius*math.Pow(T("esr", 3), c.env.Rand.Float64())
+func (c *chain) hotStep() step {
+	r := c.env.Rand
+	length := c.reach * math.Pow(0.15, r.Float64())
+	// The scale of the ripples is unknown, so that of the fit varies.
+	s := step{from: c.bestOf(2, func(u []float64) bool { return c.move(u, length) }), length: c.reach / 20 * math.Pow(5, r.Float64())}
+	if r.IntN(5) == 0 {
+		s.population, s.length = 1+r.Float64(), s.length*math.Pow(3, r.Float64())
 	}
-	return best, opt
+	return s
 }
 
 // ladder evaluates a block of hot steps whose lengths rise evenly in their
@@ -56,33 +64,33 @@ func (c *chain) ladder(n int, low, high float64) (lengths [block]float64) {
 // closeStep serves a state that is nearly as good as the best, and may be caught
 // in a ripple at any scale. It takes the longest step whose rise in cost is
 // comparable to the gap, and lets a population see through the ripples there.
-func (c *chain) closeStep(gap float64) (*solver.Trial, local.Options) {
+func (c *chain) closeStep(gap float64) step {
 	lengths := c.ladder(block, 1e-13, c.reach)
 	level := c.at.Cost + gap*math.Pow(30, c.env.Rand.Float64())
 	for i := block - 1; i >= 0; i-- {
 		if c.trials[i].Cost <= level {
-			return &c.trials[i], local.Options{Radius: lengths[i] / math.Sqrt(float64(c.env.Dim)), Population: 1 + 2*c.env.Rand.Float64()}
+			return step{&c.trials[i], lengths[i], 1 + 2*c.env.Rand.Float64()}
 		}
 	}
-	return nil, local.Options{}
+	return step{}
 }
 
 // twinStep looks for another basin right beside the state, at any scale: it
 // takes a step that a barrier parts from the state.
-func (c *chain) twinStep() (*solver.Trial, local.Options) {
+func (c *chain) twinStep() step {
 	const rungs = 8
 	lengths := c.ladder(rungs, 1e-7, 0.1)
 	for i := rungs - 1; i >= 0; i-- {
 		if t := &c.trials[i]; t.Cost < math.Inf(1) && c.barrier(local.Point{U: t.U, Cost: t.Cost}, c.at, 1) {
-			return t, local.Options{Radius: 0.05 * lengths[i]}
+			return step{from: t, length: lengths[i] / 15}
 		}
 	}
-	return nil, local.Options{}
+	return step{}
 }
 
 // coldStep ranges over the whole space at a temperature so low that about one
 // coordinate jumps and the rest stay nearly as they are.
-func (c *chain) coldStep() (*solver.Trial, local.Options) {
+func (c *chain) coldStep() step {
 	g := asa.NewGenerator(-4 * float64(c.env.Dim))
 	best := c.bestOf(block/2, func(u []float64) bool {
 		for k, v := range c.at.U {
@@ -90,16 +98,16 @@ func (c *chain) coldStep() (*solver.Trial, local.Options) {
 		}
 		return dense.Dist(u, c.at.U) > 0.01 && c.novel(u)
 	})
-	return best, local.Options{Radius: 0.005 / math.Sqrt(float64(c.env.Dim))}
+	return step{from: best, length: 0.005}
 }
 
 // latticeStep adds the difference of two MULTI_MIN states to a third, and returns
 // the best of several blocks of such points. Where minima lie in a pattern, they
 // land so near other minima that one evaluation tells their worth.
-func (c *chain) latticeStep(blocks int) (*solver.Trial, local.Options) {
+func (c *chain) latticeStep(blocks int) step {
 	states := c.multi.Points()
 	pick := func() []float64 {
-		return states[int(float64(len(states))*math.Pow(c.env.Rand.Float64(), T("bias", 1.5)))].X
+		return states[int(float64(len(states))*math.Pow(c.env.Rand.Float64(), 1.5))].X
 	}
 	best := solver.Trial{U: make([]float64, c.env.Dim), Cost: math.Inf(1)}
 	for range blocks {
@@ -121,17 +129,17 @@ func (c *chain) latticeStep(blocks int) (*solver.Trial, local.Options) {
 			copy(best.U, t.U)
 		}
 	}
-	return &best, local.Options{Radius: T("novr", 0.012) * c.reach / math.Sqrt(float64(c.env.Dim))}
+	return step{from: &best, length: c.reach / 80}
 }
 
 // novel makes u feasible, and reports whether it lies off the known states and
 // finished minima and within the fence.
 func (c *chain) novel(u []float64) bool {
-	if !c.env.Repair(u) || slices.ContainsFunc(c.multi.Points(), func(s asa.Point) bool { return dense.Dist2(s.X, u) < c.grid*c.grid*T("novel", 4) }) {
+	if !c.env.Repair(u) || slices.ContainsFunc(c.multi.Points(), func(s asa.Point) bool { return dense.Dist2(s.X, u) < 4*c.grid*c.grid }) {
 		return false
 	}
 	m, d := c.archive.nearest(u)
-	return !(m.converged && d < 0.3*min(m.room, 0.05)) && !c.fenced(u)
+	return !(m.converged && d < 0.3*min(m.room, 0.05)) && !c.fence(u)
 }
 
 // bestOf evaluates up to n points that generate accepts, and returns the best, or nil.

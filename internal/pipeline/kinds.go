@@ -3,7 +3,6 @@ package pipeline
 import (
 	"math"
 
-	"github.com/modeseek/modeseek/internal/local"
 	"github.com/modeseek/modeseek/internal/solver"
 )
 
@@ -41,27 +40,25 @@ type kind struct {
 // A worker is one search under way.
 type worker struct {
 	*pipeline
-	env   *solver.Env
-	kind  *kind
-	known func(*local.State) bool
-	lazy  bool
-	fence func(u []float64) bool
+	env  *solver.Env
+	kind *kind
 }
 
 func (p *pipeline) startKinds() {
-	// In many dimensions no sample is dense enough to tell basins apart.
+	// In many dimensions no sample is dense enough to tell basins apart, and
+	// restarts take the place of screening.
 	dense := 0.15 + 0.85/(1+math.Pow(float64(p.env.Dim)/5, 4))
 	p.kinds = [kindCount]kind{
-		screened:  {next: p.nextScreened, share: T("screened", 1) * dense},
-		inner:     {next: p.nextInner, share: T("inner", 0.5) * dense},
-		restarts:  {next: p.nextRestart, share: T("restarts", 1) + T("hirest", 3)*(1-dense)},
-		wide:      {next: p.nextWide, share: T("wide", 0.5)},
-		annealing: {next: p.nextChain, share: T("anneal", 4)},
-		finishing: {next: p.nextFinish, share: T("finish", 0.2)},
+		screened:  {next: p.nextScreened, share: dense},
+		inner:     {next: p.nextInner, share: dense / 2},
+		restarts:  {next: p.nextRestart, share: 4 - 3*dense},
+		wide:      {next: p.nextWide, share: 0.7},
+		annealing: {next: p.nextChain, share: 4},
+		finishing: {next: p.nextFinish, share: 0.2},
 	}
 	// The cheap kinds get a start, which decides a run with a small budget.
 	for _, i := range []int{inner, wide, annealing} {
-		p.kinds[i].clock = T("late", 100) * float64(p.env.Dim+1)
+		p.kinds[i].clock = 100 * float64(p.env.Dim+1)
 	}
 	p.kinds[wide].clock *= 2
 }
@@ -78,9 +75,7 @@ func (p *pipeline) startSearch() bool {
 			}
 		}
 		k := &p.kinds[first]
-		if due[first] = math.Inf(1); k.share == 0 {
-			continue
-		}
+		due[first] = math.Inf(1)
 		if search := k.next(); search != nil {
 			p.launch(k, search)
 			return true
@@ -119,7 +114,7 @@ func (p *pipeline) charge(due *[kindCount]float64) {
 		k := &p.kinds[i]
 		// Its finds against those expected of its effort, with one of each as a prior.
 		luck := (k.finds + 1) / (finds*k.effort/(effort+1) + 1)
-		weight := max(k.share, 1e-9) * min(max(luck*luck, 0.1), 10)
+		weight := k.share * min(max(luck*luck, 0.1), 10)
 		k.clock += spent[i] / weight
 		due[i] = k.clock + float64(k.running)*float64(k.charged+20*p.env.Dim)/float64(k.finished+1)/weight
 	}

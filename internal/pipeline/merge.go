@@ -73,8 +73,13 @@ func (w *worker) merge(end local.State) *minimum {
 		m.blur = end.Radius
 	}
 	// A minimum that was not finished is known only roughly, and nearness decides.
-	if known, d := w.archive.nearest(m.U); known != nil && !(m.converged && known.converged) &&
-		d <= max(2*(m.blur+known.blur), coincident) && w.sameValues(m.U, known.U) {
+	known, d := w.archive.nearestFinished(m.U)
+	if m.converged || d > max(2*m.blur, 1e-6) {
+		known, d = w.archive.nearest(m.U)
+	} else {
+		d = 0
+	}
+	if known != nil && (!m.converged || !known.converged) && d <= max(2*(m.blur+known.blur), coincident) && w.sameValues(m.U, known.U) {
 		return w.revisit(known, m)
 	}
 	w.archive.add(m)
@@ -86,7 +91,7 @@ func (w *worker) merge(end local.State) *minimum {
 // sets m's precision, and its family if it lies in a flat valley.
 func (w *worker) identify(m *minimum, gap float64) *minimum {
 	a := &w.archive
-	if known, d := a.nearest(m.U); d <= coincident && known.converged && w.sameValues(m.U, known.U) {
+	if known, d := a.nearestFinished(m.U); d <= coincident && w.sameValues(m.U, known.U) {
 		return known
 	}
 	m.precision = gap + w.graininess(m.Point)
@@ -108,8 +113,10 @@ func (w *worker) identify(m *minimum, gap float64) *minimum {
 			return !slices.Contains(tested, h.Value) && w.sameValues(m.U, h.Value.U)
 		})
 		m.precision = m.grain + min(noise, cancellation*height)
+		if !w.env.Running() {
+			return w.identifyUntested(m)
+		}
 		if i < 0 && probed {
-			m.converged = w.env.Running() || !a.valleys // else it may be one more point of a known valley
 			return nil
 		}
 		if i < 0 {
@@ -123,11 +130,8 @@ func (w *worker) identify(m *minimum, gap float64) *minimum {
 		tested = append(tested, other)
 		rise := w.parted(m, other, d)
 		switch {
-		case !w.env.Running() && d < 1e-4: // too late for tests, so distance decides
-			return other
 		case !w.env.Running():
-			m.converged = d > valleyLength && !a.valleys
-			return nil
+			return w.identifyUntested(m)
 		case rise > 0:
 			height = min(height, rise)
 		case other.gone:
@@ -139,10 +143,24 @@ func (w *worker) identify(m *minimum, gap float64) *minimum {
 	}
 }
 
+// identifyUntested is identify once the run has ended, when distance must
+// decide. In doubt m counts as unfinished, and is not reported.
+func (w *worker) identifyUntested(m *minimum) *minimum {
+	known, d := w.archive.nearestFinished(m.U)
+	if known != nil && !w.sameValues(m.U, known.U) {
+		return nil
+	}
+	if d < 1e-4 {
+		return known
+	}
+	m.converged = d > valleyLength && !w.archive.valleys
+	return nil
+}
+
 // parted returns the height of a barrier between two finished minima a distance
 // d apart, or 0 if there is none that rounding does not explain.
 func (w *worker) parted(m, other *minimum, d float64) float64 {
-	if d <= coincident || !w.env.Running() {
+	if d <= coincident {
 		return 0
 	}
 	margin := 4 * (m.grain + other.grain + solver.Rounding(m.Cost))
@@ -196,7 +214,6 @@ func (w *worker) credit(m *minimum) {
 	w.kind.finds++
 	w.kind.lastFind = w.kind.stages.total()
 	w.news, w.quiet = w.env.Evaluations(), 0
-	m.by = w.kind
 	if m.converged && slices.Max(w.env.Counts) > 0 && !w.env.Noisy {
 		w.unstepped = append(w.unstepped, m)
 	}

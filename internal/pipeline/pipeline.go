@@ -7,10 +7,9 @@
 package pipeline
 
 import (
-	"fmt"
-
 	"github.com/modeseek/modeseek/internal/noisy"
 	"github.com/modeseek/modeseek/internal/solver"
+	"github.com/modeseek/modeseek/internal/steer"
 	"github.com/modeseek/modeseek/objective"
 	"github.com/modeseek/modeseek/search"
 )
@@ -45,7 +44,6 @@ type Outcome struct {
 	Rounds     int
 	Subregions []search.Subregion
 	Unseen     float64
-	Debug      string
 	Err        error // from bad advice
 }
 
@@ -59,7 +57,7 @@ type pipeline struct {
 	rounds  rounds
 	chains  chains
 	realms  realms
-	bans    []ban
+	helm    steer.Helm[*subregion]
 	slack   float64 // the places in batches that may stay empty
 	err     error
 
@@ -93,15 +91,6 @@ func Search(env *solver.Env, opt Options) Outcome {
 	}
 	for _, s := range p.rounds.tree {
 		out.Subregions = append(out.Subregions, s.describe(env.Shape))
-	}
-	for i := range p.kinds { //TMP
-		n := 0
-		for _, m := range p.archive.all {
-			if m.by == &p.kinds[i] && p.archive.global(m) {
-				n++
-			}
-		}
-		out.Debug += fmt.Sprintf(" %c%d/%dk/%d", "sirwaf"[i], n, p.kinds[i].stages.total()/1000, p.kinds[i].finished)
 	}
 	env.Meter = &out.Stages.Merge
 	if env.Noisy {

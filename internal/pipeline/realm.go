@@ -31,11 +31,7 @@ func (p *pipeline) owner(u []float64, share float64) *minimum {
 
 // nearestGlobal returns the global minimum nearest to u and its distance, or nil and +Inf.
 func (p *pipeline) nearestGlobal(u []float64) (*minimum, float64) {
-	r := &p.realms
-	if r.hits = r.tree.Nearest(r.hits, u); len(r.hits) == 0 {
-		return nil, math.Inf(1)
-	}
-	return r.hits[0].Value, r.hits[0].Dist
+	return p.archive.nearestIn(&p.realms.tree, u)
 }
 
 // refreshRealms brings the tree up to date with the global minima, but no more
@@ -54,9 +50,9 @@ func (p *pipeline) refreshRealms() {
 		}
 	}
 	for _, m := range globals {
-		m.realmLimit = 1e9
+		m.realmLimit = math.Inf(1)
 		if r.hits = r.tree.Nearest(r.hits, m.U); len(r.hits) > 1 {
-			m.realmLimit = T("rlim", 0.5) * r.hits[1].Dist
+			m.realmLimit = r.hits[1].Dist / 2
 		}
 		m.realm = min(m.realm, m.realmLimit)
 	}
@@ -67,8 +63,8 @@ func (p *pipeline) learnRealm(m *minimum, start []float64) {
 	if m == nil || !p.archive.global(m) {
 		return
 	}
-	if d := T("rfrac", 0.6) * dense.Dist(start, m.U); m.hits > 1 && d > m.realm {
-		m.realm = min(m.realm+T("rgrow", 0.2)*(d-m.realm), m.realmLimit)
+	if d := 0.6 * dense.Dist(start, m.U); m.hits > 1 && d > m.realm {
+		m.realm = min(m.realm+(d-m.realm)/5, m.realmLimit)
 	}
 	if other := p.owner(start, 1); other != nil && other != m {
 		other.realm = 0.8 * dense.Dist(start, other.U)

@@ -90,14 +90,17 @@ func (p *pipeline) nextInner() func(*worker) {
 // cost more than their sample without a find, the rest are not worth the while.
 func (p *pipeline) nextCandidate(kind int) func(*worker) {
 	r, k := &p.rounds, &p.kinds[kind]
-	if float64(k.stages.total()-k.lastFind) > T("give", 1)*float64(r.drawn[kind])+T("give0", 100)*float64(p.env.Dim+1) {
+	if k.stages.total()-k.lastFind > r.drawn[kind]+100*(p.env.Dim+1) {
 		r.candidates[kind] = nil
 	}
 	if len(r.candidates[kind]) == 0 {
 		return nil
 	}
 	c := r.candidates[kind][0]
-	r.candidates[kind] = r.candidates[kind][1:]
+	// A cluster's best point stands in the list twice.
+	if r.candidates[kind] = r.candidates[kind][1:]; c.better == nil {
+		r.candidates[kind] = slices.DeleteFunc(r.candidates[kind], func(o candidate) bool { return o.Cost == c.Cost && slices.Equal(o.U, c.U) })
+	}
 	return func(w *worker) { w.screen(c) }
 }
 
@@ -154,7 +157,7 @@ func (p *pipeline) retain(s *sample, kind int) {
 	r.drawn[kind], p.kinds[kind].lastFind = drawn, p.kinds[kind].stages.total()
 	slices.SortStableFunc(s.trials, func(a, b solver.Trial) int { return carve.Compare(&a, &b) })
 	first := s.trials[0]
-	valid := slices.DeleteFunc(s.trials, func(t solver.Trial) bool { return math.IsInf(t.Cost, 1) || p.banned(t.U) })
+	valid := slices.DeleteFunc(s.trials, func(t solver.Trial) bool { return math.IsInf(t.Cost, 1) || p.helm.Banned(t.U) })
 	gap := spacing(s, drawn)
 	if len(valid) == 0 {
 		// A descent can still follow the violation toward the feasible region.
@@ -163,14 +166,14 @@ func (p *pipeline) retain(s *sample, kind int) {
 		}
 		return
 	}
-	retained := valid[:min(len(valid), max(int(T("tau", 0.3)*float64(drawn)), 4), 4096)]
+	retained := valid[:min(len(valid), max(drawn*3/10, 4), 4096)]
 	r.candidates[kind] = append(r.candidates[kind], link(retained, gap)...)
 	if kind == screened {
 		p.archive.typical = valid[len(valid)/4].Cost
-		r.latest, r.spacing = valid[:max(1, int(T("pool", 1)*float64(len(valid))))], gap
+		r.latest, r.spacing = valid, gap
 	}
 	if !p.opt.Without.Modes && p.env.Running() {
-		p.seekModes(s, valid, drawn)
+		r.candidates[kind] = append(p.seekModes(s, valid, drawn), r.candidates[kind]...)
 	}
 }
 

@@ -114,10 +114,6 @@ func chooseProblems() (problems []bench.Problem, numbers []int, err error) {
 		suites = append(suites, suite)
 	}
 	for _, s := range seeds {
-		if z := os.Getenv("Z"); z != "" {
-			suites = append(suites, bench.Zoom(uint64(s), z))
-			continue
-		} //TMP
 		suites = append(suites, bench.Fresh(uint64(s)))
 	}
 	for i := range 20 {
@@ -147,9 +143,6 @@ func solve(p *bench.Problem, seed uint64, off pipeline.Without) (score, error) {
 		})
 	s := score{stages: out.Stages, took: time.Since(start)}
 	s.peaks, s.precision = p.Score(res.Minima)
-	if os.Getenv("MISS") != "" {
-		p.Name += " " + p.Missed(res.Minima) + out.Debug
-	}
 	return s, err
 }
 
