@@ -74,7 +74,7 @@ func furtherNetworks() []problem {
 			cost: func(x []float64) float64 {
 				load := parallel(x[2], 75)
 				in, out := parallel(x[0], x[1]+load), parallel(x[2], x[1]+parallel(x[0], 50))
-				loss := -10 * math.Log10(4*50/75.0*math.Pow(in/(50+in)*load/(x[1]+load), 2))
+				loss := -20 * math.Log10(2*math.Sqrt(50/75.0)*in/(50+in)*load/(x[1]+load))
 				return math.Abs(in-50)/(in+50) + math.Abs(out-75)/(out+75) + miss(loss, 13)
 			},
 		},
