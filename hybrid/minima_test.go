@@ -75,6 +75,9 @@ func TestFindsExactlyTheGlobalMinima(t *testing.T) {
 		{"mixed", plain(space(t, constraints.Real("x", -5, 5), constraints.Int("n", -20, 20), constraints.Pinned("c", 4)), func(x []float64) float64 {
 			return square(x[0]*x[0]-x[2]) + square(x[1]-2.5)
 		}), 8000, [][]float64{{2, 2, 4}, {2, 3, 4}, {-2, 2, 4}, {-2, 3, 4}}, 1e-6},
+		{"discrete ties by rounding", plain(space(t, constraints.Real("x", 0, 1), constraints.Series("R", constraints.E6, 1e4, 1e5), constraints.Series("C", constraints.E6, 1e-8, 1e-7)),
+			func(x []float64) float64 { return square(x[0]-0.3) + math.Abs(x[1]*x[2]/3.3e-4-1) }), 10_000,
+			[][]float64{{0.3, 1e4, 3.3e-8}, {0.3, 1.5e4, 2.2e-8}, {0.3, 2.2e4, 1.5e-8}, {0.3, 3.3e4, 1e-8}}, 1e-6},
 		{"a real part makes up for a commercial one", plain(space(t, constraints.Log("R", 1e3, 1e4), constraints.Series("C", constraints.E3, 1e-9, 1e-5)),
 			func(x []float64) float64 { return square(x[0]*x[1]/3e-4 - 1) }), 8000, [][]float64{{3e-4 / 4.7e-8, 4.7e-8}, {3000, 1e-7}, {3e-4 / 2.2e-7, 2.2e-7}}, 1e-3},
 	} {

@@ -33,7 +33,7 @@ type Options struct {
 	// from each answer, so it needs somewhat more evaluations.
 	Width int
 
-	// Exhaustive tries every combination, however many there are. All parameters
+	// Exhaustive tries every combination, as far as the Budget goes. All parameters
 	// must be discrete. A space that fits in the budget is tried whole anyway.
 	Exhaustive bool
 

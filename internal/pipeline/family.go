@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/modeseek/modeseek/internal/dense"
-	"github.com/modeseek/modeseek/internal/local"
 )
 
 // familySize is the most members kept of one valley, and shown those reported.
@@ -41,7 +40,7 @@ func (m *minimum) ownFamily() *family {
 // nextBridge returns a search for a valley between a global minimum and the
 // nearest one outside its family. The first points of a valley are often too far
 // apart to be linked, so each is tried again as others come closer. A family
-// with too few members to show is first given more.
+// with too few members to show is then given more.
 func (p *pipeline) nextBridge() func(*worker) {
 	a := &p.archive
 	if !a.valleys {
@@ -53,10 +52,6 @@ func (p *pipeline) nextBridge() func(*worker) {
 	for range min(len(globals), 16) {
 		p.bridging++
 		m := globals[p.bridging%len(globals)]
-		if m.spreadTries < shown && (m.family == nil || len(m.family.members) < shown) {
-			m.spreadTries++
-			return func(w *worker) { w.spread(m) }
-		}
 		var near *minimum
 		nearest := math.Inf(1)
 		for _, o := range globals {
@@ -80,6 +75,12 @@ func (p *pipeline) nextBridge() func(*worker) {
 			}
 		}
 	}
+	for _, m := range globals {
+		if m.spreadTries < shown && (m.family == nil || len(m.family.members) < shown) {
+			m.spreadTries++
+			return func(w *worker) { w.spread(m) }
+		}
+	}
 	return nil
 }
 
@@ -91,8 +92,13 @@ func (w *worker) spread(m *minimum) {
 			u[k] += 0.15 * w.env.Rand.NormFloat64()
 		}
 	}
-	if end, ok := w.drop(u, m, 0.15, func(*local.State) bool { return true }); ok {
-		w.descend(end, local.Options{Radius: 1e-3, Hold: true}, course{})
+	end, stays := w.staysAway(m, u, 0.15, 0.2)
+	if !stays || !w.connected(m.Point, end, m, 5) {
+		return
+	}
+	member := &minimum{Point: end, converged: true, precision: m.precision, grain: m.grain, hits: 1, found: w.env.Evaluations()}
+	if w.env.Running() && w.archive.tied(member, m) && w.join(member, m) == nil {
+		w.archive.add(member)
 	}
 }
 

@@ -84,7 +84,11 @@ func (p *pipeline) adoptLowest() {
 		return
 	}
 	m := &minimum{Point: local.Point{U: lowest.U, Cost: lowest.Cost}, found: p.env.Evaluations(), hits: 1}
-	if near, d := a.nearest(m.U); near != nil && p.sameValues(m.U, near.U) && (d < 0.05*near.room || a.tied(m, near)) {
+	if near, d := a.nearestFinished(m.U); near != nil && p.sameValues(m.U, near.U) && (d < 1e-6 || a.tied(m, near)) {
+		// So close to a finished minimum, a slightly lower cost is the luck of rounding.
+		near.precision = max(near.precision, min(near.Cost-m.Cost, 1e-9*math.Abs(m.Cost)))
+		a.improve(near, m)
+	} else if near, d := a.nearest(m.U); near != nil && p.sameValues(m.U, near.U) && d < near.room/20 {
 		a.improve(near, m)
 	} else {
 		a.add(m)

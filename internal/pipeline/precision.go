@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"math"
+	"slices"
 
 	"github.com/modeseek/modeseek/internal/local"
 	"github.com/modeseek/modeseek/internal/solver"
@@ -66,5 +67,32 @@ func (w *worker) roundingNoise(p local.Point) (noise float64) {
 	if math.IsNaN(noise) {
 		return math.Inf(1)
 	}
-	return noise
+	return max(noise, cancellation*w.discreteRise(p))
+}
+
+// discreteRise returns the median rise in cost from p to a neighbouring
+// discrete value, or 0. It stands for the size of the terms that hold only
+// discrete parameters, whose rounding no move of a real one can show.
+func (w *worker) discreteRise(p local.Point) float64 {
+	var trials []solver.Trial
+	for k, count := range w.env.Counts {
+		if i := solver.Cell(p.U[k], max(count, 1)); count > 0 && len(trials) < 8 {
+			u := slices.Clone(p.U)
+			u[k] = solver.Centre(max(i-1, 1-i), count) // the value below, or the second
+			w.env.Repair(u)
+			trials = append(trials, solver.Trial{U: u})
+		}
+	}
+	w.env.Ask(trials)
+	var rises []float64
+	for _, t := range trials {
+		if t.Cost > p.Cost && t.Cost < math.Inf(1) {
+			rises = append(rises, t.Cost-p.Cost)
+		}
+	}
+	if len(rises) == 0 {
+		return 0
+	}
+	slices.Sort(rises)
+	return rises[len(rises)/2]
 }
