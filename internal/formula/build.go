@@ -83,6 +83,7 @@ func cycleError(stack []task, again *binding) error {
 
 // emit builds a formula whose definitions are built.
 func (s *Scope) emit(e *Expr) (Node, error) {
+	s.reserve(len(e.steps) / 2)
 	var stack []Arg
 	for i := range e.steps {
 		st := &e.steps[i]

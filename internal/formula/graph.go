@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -66,18 +67,26 @@ func push[T any](list []T, v T) []T {
 
 // intern returns the one node with the given content.
 func (g *graph) intern(n node) Node {
-	if 2*len(g.nodes) >= len(g.table) {
-		g.table = make([]int32, max(64, 2*len(g.table)))
-		for i := range g.nodes {
-			*g.entry(&g.nodes[i]) = int32(i + 1)
-		}
-	}
+	g.reserve(1)
 	entry := g.entry(&n)
 	if *entry == 0 {
-		g.nodes = push(g.nodes, n)
+		g.nodes = append(g.nodes, n)
 		*entry = int32(len(g.nodes))
 	}
 	return Node(*entry - 1)
+}
+
+// reserve makes room for more nodes.
+func (g *graph) reserve(more int) {
+	size := len(g.nodes) + more
+	if 2*size <= len(g.table) {
+		return
+	}
+	g.table = make([]int32, max(64, 2<<bits.Len(uint(size-1))))
+	g.nodes = slices.Grow(g.nodes, len(g.table)/2-len(g.nodes))
+	for i := range g.nodes {
+		*g.entry(&g.nodes[i]) = int32(i + 1)
+	}
 }
 
 func (g *graph) entry(n *node) *int32 {
@@ -91,8 +100,8 @@ func (g *graph) entry(n *node) *int32 {
 
 // Const returns the node of a number.
 func (g *graph) Const(v float64) Node {
-	bits := math.Float64bits(v)
-	return g.intern(node{op: opConst, args: [3]Node{Node(bits), Node(bits >> 32)}})
+	word := math.Float64bits(v)
+	return g.intern(node{op: opConst, args: [3]Node{Node(word), Node(word >> 32)}})
 }
 
 // Param returns the node of x[i].
