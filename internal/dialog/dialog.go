@@ -7,11 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/modeseek/modeseek/internal/input"
+	"github.com/modeseek/modeseek/internal/si"
 	"github.com/modeseek/modeseek/internal/terminal"
 	"github.com/modeseek/modeseek/search"
 )
@@ -112,8 +113,9 @@ func move(names, to, from []string) (_, _ []string, err error) {
 }
 
 func count(args []string) (int, error) {
-	n, err := strconv.ParseInt(strings.Join(args, " "), 10, 32)
-	if err != nil || n < 1 {
+	v, err := si.Parse(strings.Join(args, " "))
+	n := v.Number
+	if err != nil || n < 1 || n > math.MaxInt32 || n != math.Trunc(n) {
 		return 0, errors.New("give one whole number above 0, such as 50")
 	}
 	return int(n), nil

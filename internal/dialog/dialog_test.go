@@ -14,7 +14,7 @@ var survey = search.Survey{Clusters: []search.Subregion{{Name: "A"}, {Name: "B"}
 
 func TestCommandsBecomeAdvice(t *testing.T) {
 	var out strings.Builder
-	typed := "drop a, b\nfavour B\ndrop Z\ntrails 5\ntrials -1\ntrials 500\nretain 9\n\nstop\nauto\ndrop C\n"
+	typed := "drop a, b\nfavour B\ndrop Z\ntrails 5\ntrials -1\ntrials 0.5k\nretain 9\n\nstop\nauto\ndrop C\n"
 	shown := 0
 	d := New(t.Context(), strings.NewReader(typed), &out, func(search.Survey) { shown++ })
 	for i, want := range []search.Advice{{Drop: []string{"A"}, Favour: []string{"B"}, Trials: 500, Retain: 9}, {Stop: true}, {}, {}} {

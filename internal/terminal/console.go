@@ -29,9 +29,6 @@ type Console struct {
 // NewConsole returns a console that writes to w.
 func NewConsole(w io.Writer) *Console { return &Console{w: w, screen: ScreenOf(w)} }
 
-// Live reports whether progress is shown.
-func (c *Console) Live() bool { return c.screen.Live }
-
 // Say writes "label: message". Further lines of the message are indented.
 func (c *Console) Say(style Style, label, message string) {
 	c.mu.Lock()
