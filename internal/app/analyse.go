@@ -68,17 +68,6 @@ func (s *searcher) analyse(ctx context.Context) {
 	}
 }
 
-// gatherGroups moves the swaps and decade shifts of each minimum up behind it.
-func (o *Outcome) gatherGroups() {
-	order := make([]int, 0, len(o.Order))
-	for _, g := range explain.Groups(o.Pick(o.Order)) {
-		for _, k := range g.Members {
-			order = append(order, o.Order[k])
-		}
-	}
-	o.Order = order
-}
-
 func (s *searcher) findStandardErrors(ctx context.Context) {
 	source, ok := s.Problem.Source.(*fit.Source)
 	if !ok || len(s.Problem.Goal) > 0 {

@@ -27,10 +27,6 @@ const (
 	smoothEach  = 500
 )
 
-var randomSearches = map[string]search.Method{
-	beckerLago: search.BeckerLago, "random": search.Random, "stratified": search.Stratified, "creeping": search.Creeping,
-}
-
 // Methods returns the names of all methods, the default first.
 func Methods() []string {
 	names := []string{Hybrid, beckerLago, "random", "stratified", "creeping"}
@@ -79,7 +75,7 @@ func (s *searcher) search(ctx context.Context) error {
 		return s.anneal(ctx)
 	}
 	o := search.Options{
-		Budget: s.Budget, Seed: s.Seed, Workers: s.workers, Control: s.control, Method: randomSearches[s.Method], Steer: s.steer(),
+		Budget: s.Budget, Seed: s.Seed, Workers: s.workers, Control: s.control, Method: search.Method(s.Method), Steer: s.steer(),
 	}
 	if given := s.Problem.BeckerLago; s.Method == beckerLago {
 		o.Confidence, o.Share, o.Retain, o.ErrorBound = given.Confidence, given.Share, given.Retain, given.ErrorBound

@@ -94,8 +94,8 @@ func (t *text) grouped(positions []int, most int) (rows []row) {
 		}
 		return rows
 	}
-	for _, g := range explain.Groups(t.Pick(positions)) {
-		rows = append(rows, row{positions[g.Members[0]], g})
+	for _, g := range t.Groups(positions) {
+		rows = append(rows, row{g.Members[0], g})
 	}
 	return rows
 }
