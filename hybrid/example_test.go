@@ -30,7 +30,8 @@ func ExampleMinimize() {
 	}
 	p := objective.Problem{Space: space, Func: func(v []float64) float64 {
 		x, y := v[0], v[1]
-		return math.Pow(x*x+y-11, 2) + math.Pow(x+y*y-7, 2)
+		a, b := x*x+y-11, x+y*y-7
+		return a*a + b*b
 	}}
 	res, err := hybrid.Minimize(context.Background(), p, hybrid.Options{})
 	if err != nil {

@@ -25,7 +25,7 @@ var kinds = []struct {
 }
 
 // Fresh returns twenty new problems made from a seed: blends of smooth and rough
-// basins, wells among decoys, and lattices of many minima.
+// basins, wells among decoys, minima in small nests, and lattices of many minima.
 func Fresh(seed uint64) []Problem {
 	r := rng.New(seed)
 	var problems []Problem
@@ -35,7 +35,8 @@ func Fresh(seed uint64) []Problem {
 	for _, dim := range []int{2, 4, 7, 15} {
 		problems = append(problems, freshWells(r, dim))
 	}
-	for _, dim := range []int{2, 3, 4} {
+	problems = append(problems, freshNests(r, 2), freshNests(r, 4))
+	for _, dim := range []int{3, 4} {
 		problems = append(problems, freshWaves(r, dim), freshPeaks(r, dim))
 	}
 	return problems
@@ -99,8 +100,27 @@ func freshWells(r *rng.Stream, dim int) Problem {
 	return Problem{"wells " + letters, cube(dim, -5), cube(dim, 5), lowest(wells), 2500 * dim * (dim + 2) / 2, 0, len(wells) - decoys, 0.01}
 }
 
+// freshNests has modes within modes: three broad bowls, each with a small nest of
+// ten equal wells of unequal widths at its bottom.
+func freshNests(r *rng.Stream, dim int) Problem {
+	const each = 10
+	bowls, _ := scatter(r, dim, 3, []int{0})
+	var wells []well
+	for _, bowl := range bowls {
+		size := logUniform(r, 0.01, 0.3)
+		for range each {
+			w := well{basin: sphere, centre: slices.Clone(bowl.centre), rotation: rotation(r, dim, 3), stretch: logUniform(r, 0.4, 1), height: 1}
+			for i := range w.centre {
+				w.centre[i] += size * (2*r.Float64() - 1)
+			}
+			wells = append(wells, w)
+		}
+	}
+	return Problem{"nests", cube(dim, -5), cube(dim, 5), lowest(wells), 10_000 * dim, 0, len(wells), 1e-6}
+}
+
 // freshWaves has a lattice of equal minima whose basins shrink toward one corner.
-// In two dimensions and in four the lattice is sheared, so that no axis follows it.
+// In an even number of dimensions the lattice is sheared, so that no axis follows it.
 func freshWaves(r *rng.Stream, dim int) Problem {
 	periods, warp := make([]float64, dim), logUniform(r, 1.5, 3.5)
 	count := 1

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/modeseek/modeseek/cluster"
 	"github.com/modeseek/modeseek/constraints"
 	"github.com/modeseek/modeseek/internal/carve"
 	"github.com/modeseek/modeseek/internal/dense"
@@ -31,6 +32,7 @@ type subregion struct {
 	points       int
 	best         local.Point
 	spread       []float64 // the standard deviation of each coordinate
+	nest         bool      // the cluster is one of global minima, not of trials
 	evaluations  int
 }
 
@@ -94,6 +96,41 @@ func (p *pipeline) seekModes(s *sample, valid []solver.Trial, drawn int) (heads 
 		heads = append(heads, candidate{Point: sub.best, spacing: spacing(s, drawn)})
 	}
 	return heads
+}
+
+// seekNests seeks modes among the global minima themselves. Where those crowd
+// together, more may hide between them, at a scale that no sample of the whole
+// space resolves. Each crowd becomes a subregion, to be sampled before any other.
+func (p *pipeline) seekNests() {
+	r, a := &p.rounds, &p.archive
+	if p.opt.Without.Modes || a.valleys || r.count == r.nested.round && p.news == r.nested.news || len(r.nests) > 0 {
+		return
+	}
+	r.nested.round, r.nested.news = r.count, p.news
+	var points []solver.Trial
+	for _, m := range a.all {
+		if a.global(m) && len(points) < clustered {
+			points = append(points, solver.Trial{U: m.U, Cost: m.Cost})
+		}
+	}
+	if len(points) < 2 {
+		return
+	}
+	least := make([]float64, p.env.Dim)
+	clusters, _ := carve.Carve(points, carve.Options{Clusterer: cluster.ModeSeeker{Sensitivity: 2}, Counts: p.env.Counts, Spacing: least})
+	for _, c := range clusters {
+		// A few points show little of a crowd's shape, so the box is a cube.
+		half := slices.Max(spreadOf(points, c.Members, least)) * 2
+		if len(c.Members) < 2 || half > 0.25 {
+			continue
+		}
+		nest := &subregion{nest: true, round: r.count, lo: c.Lo, hi: c.Hi, points: len(c.Members)}
+		for k := range c.Lo {
+			middle := (c.Lo[k] + c.Hi[k]) / 2
+			c.Lo[k], c.Hi[k] = max(0, min(c.Lo[k], middle-half)), min(1, max(c.Hi[k], middle+half))
+		}
+		r.nests = append(r.nests, nest)
+	}
 }
 
 // spreadOf returns each coordinate's standard deviation over the members, and

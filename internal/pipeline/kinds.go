@@ -53,7 +53,7 @@ func (p *pipeline) startKinds() {
 		inner:     {next: p.nextInner, share: dense / 2},
 		restarts:  {next: p.nextRestart, share: 4 - 3*dense},
 		wide:      {next: p.nextWide, share: 0.7},
-		annealing: {next: p.nextChain, share: 4},
+		annealing: {next: p.nextChain},
 		finishing: {next: p.nextFinish, share: 0.2},
 	}
 	// The cheap kinds get a start, which decides a run with a small budget.
@@ -96,6 +96,8 @@ func (p *pipeline) launch(k *kind, search func(*worker)) {
 // charge advances each kind's clock, and sets due to where it will stand once
 // its running searches have ended.
 func (p *pipeline) charge(due *[kindCount]float64) {
+	// Annealing pays once the plain descents have had time to find what they can.
+	p.kinds[annealing].share = 1 + 3*min(1, float64(p.env.Evaluations())/float64(10_000*p.env.Dim))
 	var finds, effort float64
 	var spent [kindCount]float64
 	var all float64

@@ -25,6 +25,7 @@ type sample struct {
 type candidate struct {
 	local.Point
 	better  *local.Point // the nearest better point of its sample
+	nested  bool         // it lies among a crowd of global minima
 	spacing float64      // the usual distance between the sample's points
 }
 
@@ -35,9 +36,11 @@ type rounds struct {
 	drawn    [2]int
 	done     []*sample
 
-	candidates [2][]candidate // best first
-	latest     []solver.Trial // the valid trials of the latest round, best first
-	spacing    float64        // between them
+	candidates [2][]candidate            // best first
+	latest     []solver.Trial            // the valid trials of the latest round, best first
+	spacing    float64                   // between them
+	nests      []*subregion              // round crowds of global minima
+	nested     struct{ round, news int } // when those were last sought
 	unsampled  []*subregion
 	unsearched []*subregion
 	tried      nearby.Tree[int]
@@ -78,8 +81,16 @@ func (p *pipeline) wholeSpace(trials []solver.Trial) *sample {
 
 func (p *pipeline) nextInner() func(*worker) {
 	r := &p.rounds
-	if search := p.nextCandidate(inner); search != nil || r.sampling[inner] || len(r.unsampled) == 0 {
+	if search := p.nextCandidate(inner); search != nil || r.sampling[inner] {
 		return search
+	}
+	if p.seekNests(); len(r.nests) > 0 {
+		nest := r.nests[0]
+		r.nests = r.nests[1:]
+		return p.sampler(inner, &sample{parent: nest, round: nest.round, lo: nest.lo, hi: nest.hi}, 2*nest.points+4)
+	}
+	if len(r.unsampled) == 0 {
+		return nil
 	}
 	sub := r.unsampled[0]
 	r.unsampled = r.unsampled[1:]
@@ -163,6 +174,14 @@ func (p *pipeline) retain(s *sample, kind int) {
 		// A descent can still follow the violation toward the feasible region.
 		if first.Violation > 0 && kind == screened {
 			r.candidates[kind] = append(r.candidates[kind], candidate{Point: local.Point{U: first.U, Cost: first.Cost}, spacing: gap})
+		}
+		return
+	}
+	// In a nest every trial starts a descent: the barriers there are too low to
+	// test for, and the realms of the known minima too coarse a guide.
+	if s.parent != nil && s.parent.nest {
+		for _, t := range valid {
+			r.candidates[kind] = append(r.candidates[kind], candidate{Point: local.Point{U: t.U, Cost: t.Cost}, spacing: gap, nested: true})
 		}
 		return
 	}

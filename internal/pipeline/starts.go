@@ -26,6 +26,10 @@ func (w *worker) screen(c candidate) {
 		w.descend(c.Point, local.Options{Radius: 0.1}, course{})
 		return
 	}
+	if c.nested {
+		w.descend(c.Point, local.Options{Radius: startRadius(c.spacing) / 10}, course{})
+		return
+	}
 	sameBasin := func(better local.Point) bool {
 		spacings := dense.Dist(c.U, better.U) / c.spacing
 		return !w.opt.Without.Barriers && !w.barrier(c.Point, better, min(1+int(spacings), 4))
