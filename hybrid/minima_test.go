@@ -54,6 +54,9 @@ func TestFindsExactlyTheGlobalMinima(t *testing.T) {
 		}), 5000, [][]float64{{1, 0}}, 0.02},
 		{"cancelling terms", plain(box(t, 1, -10, 10), func(x []float64) float64 { return 1 - math.Cos(x[0]) + 0*x[0] }),
 			4000, [][]float64{{0}, {2 * math.Pi}, {-2 * math.Pi}}, 1e-6},
+		{"pits in a plateau", plain(box(t, 2, -5, 5), func(x []float64) float64 {
+			return min(0.04, square(math.Abs(x[0])-3)+square(x[1]))
+		}), 20_000, [][]float64{{3, 0}, {-3, 0}}, 1e-6},
 		{"corners", plain(box(t, 2, -1, 1), product), 2000, corners(1), 0},
 		{"on a circle", objective.Problem{Space: box(t, 2, -2, 2), Func: product, Constraints: rules(constraints.AtMost(radius2, 2))}, 3000, corners(1), 1e-6},
 		{"on an equality", objective.Problem{Space: box(t, 2, -2, 2), Func: product, Constraints: rules(

@@ -24,11 +24,11 @@ type minimum struct {
 	hits        int
 	found       int
 	family      *family
-	bridgeTo    *minimum // where a valley was last sought from here
-	bridgeTries int
-	spreadTries int
-	resumed     bool // its descent was taken up again
-	gone        bool // it has left the archive
+	bridged     map[*minimum]int // how often a valley was sought from here to each
+	revisits    int              // fits made to average out noise
+	spreadTries int              // how often a further point of its valley was sought
+	resumed     bool             // its descent was taken up again
+	gone        bool             // it has left the archive
 
 	realm, realmLimit float64 // see [realms]
 	crossed, annealed int     // the chains started from here, across and down
@@ -100,6 +100,10 @@ func (a *archive) withdraw(m *minimum) {
 
 // improve puts a minimum at a better point of its basin.
 func (a *archive) improve(m, to *minimum) {
+	if m.family != nil && !a.tied(m, to) { // it has dropped off its plateau
+		m.family.members = slices.DeleteFunc(m.family.members, func(o *minimum) bool { return o == m })
+		m.family, m.hits, m.found, m.converged = nil, 1, to.found, false
+	}
 	a.withdraw(m)
 	m.Point, m.blur = to.Point, to.blur
 	if to.converged {
@@ -167,8 +171,12 @@ func (a *archive) dropWorst() {
 }
 
 // tied reports whether two minima are equally good, up to the precision reached.
+// Two that are each as good as the best are tied with each other too.
 func (a *archive) tied(x, y *minimum) bool {
-	return math.Abs(x.Cost-y.Cost) <= x.precision+y.precision+solver.Rounding(y.Cost)
+	level := func(x, y *minimum) bool {
+		return math.Abs(x.Cost-y.Cost) <= x.precision+y.precision+solver.Rounding(y.Cost)
+	}
+	return level(x, y) || a.best != nil && level(x, a.best) && level(y, a.best)
 }
 
 // global reports whether m is as good as the best.

@@ -113,7 +113,7 @@ func (d *descent) arrives(s *local.State) bool {
 	if d.stubborn || m == nil || !m.converged || m.Cost > s.Cost || m.family != nil || m.smooth && m.hits <= 8 {
 		return false
 	}
-	if close := m.room / 20; dist < min(close, dense.Dist(d.start, m.U)/10) && s.Radius < close && d.sameValues(m.U, s.U) {
+	if near := m.room / 20; dist < min(near, dense.Dist(d.start, m.U)/10) && s.Radius < near && d.sameValues(m.U, s.U) {
 		d.heading = m
 	}
 	return d.heading != nil

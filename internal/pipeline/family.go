@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -43,31 +44,19 @@ func (m *minimum) ownFamily() *family {
 // with too few members to show is then given more.
 func (p *pipeline) nextBridge() func(*worker) {
 	a := &p.archive
-	if !a.valleys {
+	if !a.valleys || p.env.Evaluations() < p.bridgeAfter {
 		return nil
 	}
-	p.kinds[finishing].share = 2 // linking what is known now matters more than finding more of it
 	a.sort()
 	globals := a.all[:a.globals()]
+	// A plateau may have been the best only until something lower was found.
+	if a.valleys = slices.ContainsFunc(globals, func(m *minimum) bool { return m.family != nil }); !a.valleys {
+		return nil
+	}
 	for range min(len(globals), 16) {
 		p.bridging++
 		m := globals[p.bridging%len(globals)]
-		var near *minimum
-		nearest := math.Inf(1)
-		for _, o := range globals {
-			if d := dense.Dist(m.U, o.U); d < nearest && !related(m, o) && (m.family != nil || o.family != nil) &&
-				a.tied(m, o) && p.sameValues(m.U, o.U) {
-				near, nearest = o, d
-			}
-		}
-		// Of two families, only members that are each other's nearest need try.
-		if near == nil || m.family != nil && slices.ContainsFunc(m.family.members, func(o *minimum) bool { return dense.Dist(o.U, near.U) < nearest }) {
-			continue
-		}
-		if m.bridgeTo != near {
-			m.bridgeTo, m.bridgeTries = near, 0
-		}
-		if m.bridgeTries++; m.bridgeTries <= 2 {
+		if near := p.bridgehead(m, globals); near != nil {
 			return func(w *worker) {
 				if w.connected(m.Point, near.Point, m, 6) && !related(m, near) {
 					p.unite(near.ownFamily(), m.ownFamily())
@@ -76,9 +65,33 @@ func (p *pipeline) nextBridge() func(*worker) {
 		}
 	}
 	for _, m := range globals {
-		if m.spreadTries < shown && (m.family == nil || len(m.family.members) < shown) {
+		if m.spreadTries < 2*shown && (m.family == nil || len(m.family.members) < shown) {
 			m.spreadTries++
 			return func(w *worker) { w.spread(m) }
+		}
+	}
+	p.bridgeAfter = p.env.Evaluations() + len(globals)
+	return nil
+}
+
+// bridgehead returns the next minimum to which m should seek a valley, or nil.
+// Of each of the nearest few other families it takes the nearest member, twice
+// at most, and only if m is the nearest of its own family to that.
+func (p *pipeline) bridgehead(m *minimum, globals []*minimum) *minimum {
+	const families, tries = 6, 2
+	others := slices.DeleteFunc(slices.Clone(globals), func(o *minimum) bool {
+		return related(m, o) || m.family == nil && o.family == nil || !p.archive.tied(m, o) || !p.sameValues(m.U, o.U)
+	})
+	for i := 0; i < families && len(others) > 0; i++ {
+		near := slices.MinFunc(others, func(x, y *minimum) int { return cmp.Compare(dense.Dist2(m.U, x.U), dense.Dist2(m.U, y.U)) })
+		others = slices.DeleteFunc(others, func(o *minimum) bool { return related(near, o) })
+		nearer := func(o *minimum) bool { return dense.Dist2(o.U, near.U) < dense.Dist2(m.U, near.U) }
+		if m.bridged[near] < tries && (m.family == nil || !slices.ContainsFunc(m.family.members, nearer)) {
+			if m.bridged == nil {
+				m.bridged = map[*minimum]int{}
+			}
+			m.bridged[near]++
+			return near
 		}
 	}
 	return nil

@@ -20,12 +20,15 @@ func (p *pipeline) nextFinish() func(*worker) {
 		p.unstepped = p.unstepped[1:]
 		return func(w *worker) { w.stepValues(m) }
 	}
+	if p.env.Noisy {
+		return p.nextRevisit()
+	}
 	if search := p.nextBridge(); search != nil {
 		return search
 	}
 	// The best point may have been met in passing, by a search that went elsewhere.
 	lowest := p.env.Lowest
-	if !p.env.Noisy && a.best != nil && lowest.Cost < a.best.Cost-a.best.precision-solver.Rounding(lowest.Cost) {
+	if a.best != nil && lowest.Cost < a.best.Cost-a.best.precision-solver.Rounding(lowest.Cost) {
 		if lowest.Cost != p.stray {
 			p.stray, p.straySince = lowest.Cost, p.env.Evaluations()
 		} else if p.env.Evaluations() > p.straySince+200*p.env.Dim {
@@ -44,6 +47,19 @@ func (p *pipeline) nextFinish() func(*worker) {
 		}
 	}
 	p.finishedAll = p.env.Evaluations()
+	return nil
+}
+
+// nextRevisit fits a global minimum of a noisy cost once more, with a larger
+// population. Each visit is averaged into its position.
+func (p *pipeline) nextRevisit() func(*worker) {
+	const enough = 8
+	for _, m := range p.archive.all {
+		if m.converged && m.revisits < min(enough, p.env.Evaluations()/(1000*p.env.Dim)) && p.archive.global(m) {
+			m.revisits++
+			return func(w *worker) { w.descend(m.Point, local.Options{Population: 3}, course{}) }
+		}
+	}
 	return nil
 }
 

@@ -54,7 +54,7 @@ func (p *pipeline) startKinds() {
 		restarts:  {next: p.nextRestart, share: 4 - 3*dense},
 		wide:      {next: p.nextWide, share: 0.7},
 		annealing: {next: p.nextChain},
-		finishing: {next: p.nextFinish, share: 0.2},
+		finishing: {next: p.nextFinish},
 	}
 	// The cheap kinds get a start, which decides a run with a small budget.
 	for _, i := range []int{inner, wide, annealing} {
@@ -98,6 +98,10 @@ func (p *pipeline) launch(k *kind, search func(*worker)) {
 func (p *pipeline) charge(due *[kindCount]float64) {
 	// Annealing pays once the plain descents have had time to find what they can.
 	p.kinds[annealing].share = 1 + 3*min(1, float64(p.env.Evaluations())/float64(10_000*p.env.Dim))
+	// Linking the points of a valley, or averaging out noise, takes far more finishing.
+	if p.kinds[finishing].share = 0.2; p.archive.valleys || p.env.Noisy {
+		p.kinds[finishing].share = 2
+	}
 	var finds, effort float64
 	var spent [kindCount]float64
 	var all float64
