@@ -56,7 +56,9 @@ func (p *pipeline) nextBridge() func(*worker) {
 	for range min(len(globals), 16) {
 		p.bridging++
 		m := globals[p.bridging%len(globals)]
+		p.bridgeless++
 		if near := p.bridgehead(m, globals); near != nil {
+			p.bridgeless = 0
 			return func(w *worker) {
 				if w.connected(m.Point, near.Point, m, 6) && !related(m, near) {
 					p.unite(near.ownFamily(), m.ownFamily())
@@ -66,7 +68,7 @@ func (p *pipeline) nextBridge() func(*worker) {
 	}
 	for _, m := range globals {
 		if m.spreadTries < 2*shown && (m.family == nil || len(m.family.members) < shown) {
-			m.spreadTries++
+			m.spreadTries, p.bridgeless = m.spreadTries+1, 0
 			return func(w *worker) { w.spread(m) }
 		}
 	}

@@ -166,7 +166,7 @@ func (w *worker) parted(m, other *minimum, d float64) float64 {
 	margin := 4 * (m.grain + other.grain + solver.Rounding(m.Cost))
 	switch {
 	case w.env.Noisy:
-		margin = 1.5 * (m.grain + other.grain)
+		margin = 2 * (m.grain + other.grain)
 	case d < 1e-7:
 		// So close by, the edge of the valid region is ragged with rounding too.
 		rise := w.rise(m.Point, other.Point, len(stops), margin+m.precision+other.precision)
@@ -195,7 +195,7 @@ func (w *worker) revisit(known, m *minimum) *minimum {
 	known.hits++
 	was, before := a.global(known) && known.converged, *known
 	switch {
-	case w.env.Noisy && m.converged && known.converged:
+	case w.env.Noisy && m.converged && known.converged && math.Abs(m.Cost-known.Cost) < 1.5*(m.grain+known.grain):
 		a.average(known, m)
 	case m.Cost < known.Cost || m.converged && !known.converged && m.Cost <= known.Cost+m.precision:
 		a.improve(known, m)

@@ -64,6 +64,7 @@ type pipeline struct {
 	heirlooms   []*minimum // the ends of descents in a journal of another search
 	unstepped   []*minimum // global minima whose discrete neighbours wait to be tried
 	bridging    int        // whose turn it is to seek a valley
+	bridgeless  int        // the turns in a row that had none to seek
 	bridgeAfter int        // the evaluations before which none is sought, since last there was none to seek
 	stray       float64    // the lowest cost, while no minimum has it
 	straySince  int
