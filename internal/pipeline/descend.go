@@ -53,8 +53,14 @@ type descent struct {
 
 // roam descends from a point of a sample, away from the realms of known minima.
 func (w *worker) roam(start local.Point, opt local.Options) {
+	// Where descents are cheap a realm saves little, and may cover a close neighbour.
+	const cheap = 250
+	heedless := stubbornShare
+	if k := &w.kinds[restarts]; k.stages.total() < cheap*k.finished {
+		heedless = 0.6
+	}
 	var c course
-	if w.env.Rand.Float64() >= stubbornShare {
+	if w.env.Rand.Float64() >= heedless {
 		share := 1 - w.env.Rand.Float64()/2
 		c.avoid = func(u []float64) bool { return w.owner(u, share) != nil }
 	}

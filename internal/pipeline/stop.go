@@ -43,7 +43,7 @@ func (p *pipeline) mustStop() bool {
 // floor for problems that give up their first minima at once. While the counts of
 // visits suggest that some are unseen, or valleys wait to be linked, it goes on for ten times as long.
 func (p *pipeline) driedUp(since int) bool {
-	floor := 4000 * math.Sqrt(float64(p.env.Dim))
+	floor := 6000 * math.Sqrt(float64(p.env.Dim))
 	return since > 3*p.news && float64(since) > floor && (p.quiet >= 12 || p.rounds.count > 12) &&
 		(since > 10*p.news || p.archive.unseen() < 0.5) &&
 		(!p.archive.valleys || p.bridgeless >= p.archive.globals() || float64(since) > 10*max(floor, float64(p.news)))

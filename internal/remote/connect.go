@@ -80,13 +80,27 @@ func connect(ctx context.Context, p *objective.Problem, cfg Config) (*link, erro
 		return nil, l.connectError(err)
 	}
 	if l.js, err = jetstream.New(l.conn); err == nil {
-		_, err = l.js.AccountInfo(ctx)
+		err = l.checkJetStream(ctx)
 	}
 	if err != nil {
 		l.conn.Close()
 		return nil, l.connectError(err)
 	}
 	return l, nil
+}
+
+// checkJetStream asks whether the account may use JetStream. The server may drop
+// a request while it is starting or busy, so silence is met by asking again.
+func (l *link) checkJetStream(ctx context.Context) (err error) {
+	const tries = 4
+	for range tries {
+		try, cancel := context.WithTimeout(ctx, requestTime)
+		_, err = l.js.AccountInfo(try)
+		if cancel(); !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil {
+			break
+		}
+	}
+	return err
 }
 
 func (l *link) upkeep() []nats.Option {
