@@ -235,3 +235,19 @@ func TestRunCutShortListsNoMinimumTwice(t *testing.T) {
 		}
 	}
 }
+
+// Large residuals leave rounding noise at the bottom, in which a descent that was
+// not finished can hold the lowest cost.
+func TestNoisyBottomOfAFitIsOneMinimum(t *testing.T) {
+	p := objective.Problem{Space: box(t, 3, 0.1, 10), Residuals: func(b, r []float64) []float64 {
+		for x := 1.0; x <= 12; x++ {
+			r = append(r, 100*b[0]/(1+math.Exp(b[1]-b[2]*x))-700/(1+math.Exp(5-0.8*x))-25*math.Sin(x*x))
+		}
+		return r
+	}}
+	eachSeed(t, func(t *testing.T, seed uint64) {
+		if found := globals(minimize(t, p, hybrid.Options{Budget: 15_000, Seed: seed})); len(found) != 1 {
+			t.Errorf("global minima %v, want one", found)
+		}
+	})
+}

@@ -93,10 +93,11 @@ func (w *worker) stepValues(m *minimum) {
 	}
 }
 
-// adoptLowest makes sure that the best point seen is in the archive when the run ends.
+// adoptLowest makes sure that the best point seen is in the archive when the run
+// ends, and stands for the finished minimum that it belongs to, if any.
 func (p *pipeline) adoptLowest() {
 	a, lowest := &p.archive, p.env.Lowest
-	if math.IsInf(lowest.Cost, 1) || a.best != nil && (p.env.Noisy || lowest.Cost >= a.best.Cost) {
+	if math.IsInf(lowest.Cost, 1) || a.best != nil && (p.env.Noisy || a.best.converged && lowest.Cost >= a.best.Cost) {
 		return
 	}
 	m := &minimum{Point: local.Point{U: lowest.U, Cost: lowest.Cost}, found: p.env.Evaluations(), hits: 1}
@@ -104,9 +105,10 @@ func (p *pipeline) adoptLowest() {
 		// So close to a finished minimum, a slightly lower cost is the luck of rounding.
 		near.precision = max(near.precision, min(near.Cost-m.Cost, 1e-9*math.Abs(m.Cost)))
 		a.improve(near, m)
+		a.best = near
 	} else if near, d := a.nearest(m.U); near != nil && p.sameValues(m.U, near.U) && d < near.room/20 {
 		a.improve(near, m)
-	} else {
+	} else if m.Cost < a.bestCost() {
 		a.add(m)
 	}
 }

@@ -90,6 +90,9 @@ func (p *pipeline) launch(k *kind, search func(*worker)) {
 		search(&worker{pipeline: p, env: env, kind: k})
 		k.running--
 		k.finished++
+		if env.Paid == 0 {
+			k.clock++ // or a kind whose searches pay nothing would keep its turn for ever
+		}
 	})
 }
 
