@@ -89,18 +89,26 @@ func connect(ctx context.Context, p *objective.Problem, cfg Config) (*link, erro
 	return l, nil
 }
 
-// checkJetStream asks whether the account may use JetStream. The server may drop
-// a request while it is starting or busy, so silence is met by asking again.
-func (l *link) checkJetStream(ctx context.Context) (err error) {
-	const tries = 4
-	for range tries {
-		try, cancel := context.WithTimeout(ctx, requestTime)
-		_, err = l.js.AccountInfo(try)
-		if cancel(); !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil {
-			break
+// checkJetStream asks whether the account may use JetStream. A server that is
+// still starting, or loading the account, may drop the request or deny it, so
+// the first few such answers are met by asking again.
+func (l *link) checkJetStream(ctx context.Context) error {
+	const tries, pause = 5, 300 * time.Millisecond
+	for try := 1; ; try++ {
+		request, cancel := context.WithTimeout(ctx, requestTime)
+		_, err := l.js.AccountInfo(request)
+		cancel()
+		early := errors.Is(err, context.DeadlineExceeded) ||
+			errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount)
+		if !early || try == tries {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pause):
 		}
 	}
-	return err
 }
 
 func (l *link) upkeep() []nats.Option {
